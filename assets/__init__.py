@@ -1,0 +1,1 @@
+"""The stylesheet, scripts, lessons and site presets that the dashboard reads."""

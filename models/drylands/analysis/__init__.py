@@ -1,0 +1,1 @@
+"""Analyses take models and return labelled data."""

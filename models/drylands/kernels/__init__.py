@@ -1,0 +1,1 @@
+"""Serial numba functions on arrays. Private: they check nothing and know nothing of param."""
