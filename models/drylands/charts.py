@@ -85,7 +85,22 @@ class Map:
     limits: tuple[float, float] | None = None
 
 
-Layer = Line | Points | Band | Bars | Rule | Map
+@dataclass(frozen=True)
+class Trace:
+    """A dot that travels along a path in `seconds`, drawing the path as it goes if `trail`.
+
+    A still picture shows where it ends.
+    """
+
+    x: ArrayLike
+    y: ArrayLike
+    label: str = ""
+    colour: Colour = "green"
+    seconds: float = 5.0
+    trail: bool = True
+
+
+Layer = Line | Points | Band | Bars | Rule | Map | Trace
 
 
 @dataclass(frozen=True)
