@@ -97,7 +97,7 @@ def moments(storm_rate: float, soil: Soil) -> Moments:
     if storm_rate <= 0.0:
         return Moments(soil.dry, np.inf)
     count, width, wet_width = _NODES.size, soil.moist - soil.dry, 1.0 - soil.field_capacity
-    level_width, bend = soil.field_capacity - soil.moist, _bend(soil)
+    level_width = soil.field_capacity - soil.moist
     moisture, power, weight = np.empty((3, 3 * count + 1))
     for node in range(count):
         moisture[node] = soil.dry + width * _NODES[node]
@@ -167,6 +167,20 @@ def _drizzled(moisture: float, inflow: float, soil: Soil) -> float:
 
 
 @kernel
+def _stormy_day(moisture: float, inflow: float, key: np.uint64, soil: Soil) -> tuple[float, float]:
+    """The moisture at the end of a day of random storms, and their total depth."""
+    draws, left, fallen = 0, 1.0, 0.0
+    while True:
+        gap = -log(uniform(key, draws)) * soil.storm / inflow
+        moisture = dried(moisture, min(gap, left), soil)
+        if gap >= left:
+            return moisture, fallen
+        depth = -log(uniform(key, draws + 1)) * soil.storm
+        moisture = min(moisture + depth, 1.0)
+        draws, left, fallen = draws + 2, left - gap, fallen + depth
+
+
+@kernel
 def advance(
     moistures: Floats,
     keys: NDArray[np.uint64],
@@ -193,12 +207,7 @@ def advance(
                     )
                     next_season = (day // season + 1) * season
                 if storms:
-                    key, draws, left, fallen = substream(storm_key, day), 0, 1.0, 0.0
-                    while (gap := -log(uniform(key, draws)) * soil.storm / inflow) < left:
-                        depth = -log(uniform(key, draws + 1)) * soil.storm
-                        moisture = min(dried(moisture, gap, soil) + depth, 1.0)
-                        draws, left, fallen = draws + 2, left - gap, fallen + depth
-                    moisture = dried(moisture, left, soil)
+                    moisture, fallen = _stormy_day(moisture, inflow, substream(storm_key, day), soil)
                 else:
                     moisture, fallen = _drizzled(moisture, inflow, soil), inflow
                 day += 1

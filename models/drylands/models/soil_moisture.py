@@ -211,10 +211,8 @@ class SoilMoisture(SoilMoistureParameters):
         for lower, upper, gap in _ORDER:
             low, high = getattr(settings, lower), getattr(settings, upper)
             if high < low + gap * (1 - 1e-9):
-                margin = f"{gap:g} above " if gap else ""
-                raise InputError(
-                    f"{self.parameter(upper).label} ({upper}, {high:g}) must be at least {margin}{lower} ({low:g})."
-                )
+                label, margin = self.parameter(upper).label, f"{gap:g} above " if gap else ""
+                raise InputError(f"{label} ({upper}, {high:g}) must be at least {margin}{lower} ({low:g}).")
 
     def _initial_state(self, settings: Settings, runs: int) -> dict[str, NDArray[Any]]:
         name = "moisture" if settings.timescale == "daily" else "cover"

@@ -28,8 +28,8 @@ class SoilMoistureParameters(Model):
         0.3, bounds=(0.05, 1), step=0.01, label="Drying under plants", symbol="ε", prominent=True,
         doc="How fast moist topsoil dries under plants, as a share of the rate in the open.")
     storm_depth = Quantity(
-        10, bounds=(2, 50), slider=(2, 30), step=0.5, label="Storm size", symbol="α", unit="mm", prominent=True,
-        doc="The mean rain of one storm; for the same total, larger storms are rarer.")
+        10, bounds=(2, 50), slider=(2, 30), step=0.5, label="Storm size", symbol="α", unit="mm",
+        prominent=True, doc="The mean rain of one storm; for the same total, larger storms are rarer.")
     storms = Switch(
         True, label="Storms",
         doc="Whether the daily rain comes in random storms, or as a steady drizzle.")
