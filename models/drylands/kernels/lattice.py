@@ -1,21 +1,21 @@
 """Synchronous Euler steps of the lattice (first order), with a Poisson draw after every ζ-th.
 
-A landscape is stepped as one flat array with a border of ghost sites, so that one branch-free loop
-covers it and vectorises across sites.
+Kernels work in the precision of the fields they are given. Indices are cast to unsigned where numba's
+check for negative ones would keep a loop from vectorising.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drylands.kernels.compile import kernel
-from drylands.kernels.lattice_arithmetic import fused, largest
-from drylands.kernels.poisson import draw, scratch
+from drylands.kernels.lattice_arithmetic import fused, inlined_part, largest, part
+from drylands.kernels.lattice_grid import LANES, Field, Grid, fill_border, load, mean_and_share, store
+from drylands.kernels.poisson import Sampler, draw
 from drylands.kernels.streams import substream
 
 Floats = NDArray[np.float64]
-Field = NDArray[Any]
 
 
 class Rates(NamedTuple):
@@ -37,80 +37,111 @@ class Rates(NamedTuple):
     """The biomass of the upper branch, or of the fold where there is none."""
 
 
-@kernel
+@part
 def _reach(rates: Rates, biomass: float, sprouting: float) -> float:
     """A biomass that no site will exceed before the next draw, given the highest b and gθ now."""
     return max(biomass, rates.healthy + (sprouting / rates.crowding) ** (1 / 3))
 
 
-@kernel
-def _stiffness(rates: Rates, reach: float) -> float:
-    """A step no longer than the inverse of this neither overshoots nor oscillates."""
-    steepest = reach * (3 * rates.crowding * reach - 2 * rates.facilitation)
-    return 2 * rates.neighbours * rates.hopping + max(abs(rates.stress) + max(steepest, 0.0), rates.seed_loss)
+@part
+def stiffness(rates: Rates, reach: float) -> float:
+    """Up to a biomass of `reach`, a step of at most 1 / stiffness neither overshoots nor oscillates."""
+    steepest = max(reach * (3 * rates.crowding * reach - 2 * rates.facilitation), 0.0)
+    return 2 * rates.neighbours * rates.hopping + max(abs(rates.stress) + steepest, rates.seed_loss)
 
 
-@kernel(forceinline=True)
-def _fill_border(field: Field, rows: int, width: int, periodic: bool) -> None:
-    stride = width + 2
-    first, last = (width, 1) if periodic else (1, width)
-    if rows == 1:
-        field[0], field[width + 1] = field[first], field[last]
-        return
-    for start in range(stride, (rows + 1) * stride, stride):
-        field[start], field[start + width + 1] = field[start + first], field[start + last]
-    above, below = (rows * stride, stride) if periodic else (stride, rows * stride)
-    for column in range(stride):
-        field[column], field[(rows + 1) * stride + column] = field[above + column], field[below + column]
+@inlined_part
+def _sweep(
+    biomass: Field,
+    after: Field,
+    seeds: Field,
+    grid: Grid,
+    rates: Rates,
+    step: float,
+    planar: bool,
+    seeded: bool,
+) -> None:
+    """One step from `biomass` into `after`. Seeds have no neighbours, so they change in place."""
+    real = biomass.dtype.type
+    linear = real(-step * (rates.stress + rates.neighbours * rates.hopping))
+    square, cube = real(step * rates.facilitation), real(-step * rates.crowding)
+    hop, sprout = real(step * rates.hopping), real(step * rates.germination)
+    sow, lose = real(step * rates.seed_production), real(-step * rates.seed_loss)
+    # Anything less is dropped, long before a product with it is denormal and slow.
+    floor = real(1e-25)
+    one, stride = np.uint64(1), np.uint64(grid.stride)
+    for site in range(np.uint64(grid.start), np.uint64(grid.end)):
+        here, around = biomass[site], biomass[site - one] + biomass[site + one]
+        if planar:
+            around += biomass[site - stride] + biomass[site + stride]
+        growth = fused(fused(cube, here, square), here, linear)
+        grown = fused(growth, here, fused(hop, around, here))
+        if seeded:
+            buried = seeds[site]
+            grown = fused(sprout, buried, grown)
+            buried = fused(sow, here, fused(lose, buried, buried))
+            seeds[site] = buried if buried > floor else real(0)
+        after[site] = grown if grown > floor else real(0)
 
 
-@kernel
-def _euler(
+@part
+def euler(
     biomass: Field,
     spare: Field,
     seeds: Field,
+    grid: Grid,
     rates: Rates,
     step: float,
     steps: int,
-    rows: int,
-    width: int,
-    periodic: bool,
     seeded: bool,
 ) -> None:
-    """Take `steps` steps, back and forth between `biomass` and `spare`."""
-    real = biomass.dtype.type
-    linear = real(-step * (rates.stress + rates.neighbours * rates.hopping))
-    square, cube, hop = (
-        real(step * rates.facilitation),
-        real(-step * rates.crowding),
-        real(step * rates.hopping),
-    )
-    sow, sprout, lose = (
-        real(step * rates.seed_production),
-        real(step * rates.germination),
-        real(-step * rates.seed_loss),
-    )
-    zero, floor = real(0), real(1e-25 if biomass.itemsize == 4 else 1e-250)
-    stride = 0 if rows == 1 else width + 2
-    start, size = stride + 1, rows * (width + 2) - 2
+    """Take `steps` steps to and fro, which leaves the result in `spare` if they are odd."""
     for _ in range(steps):
-        _fill_border(biomass, rows, width, periodic)
-        here, west, east = biomass[start:], biomass[start - 1 :], biomass[start + 1 :]
-        north, south = biomass[start - stride :], biomass[start + stride :]
-        after, bank = spare[start:], seeds[start:]
-        for site in range(size):
-            around = west[site] + east[site]
-            if rows > 1:
-                around += north[site] + south[site]
-            now = here[site]
-            change = fused(fused(fused(cube, now, square), now, linear), now, hop * around)
-            if seeded:
-                change = fused(sprout, bank[site], change)
-                stored = bank[site] + fused(lose, bank[site], sow * now)
-                bank[site] = stored if stored > floor else zero
-            now += change
-            after[site] = now if now > floor else zero
+        fill_border(biomass, grid)
+        # Constant flags give each case a loop of its own, with no branch inside.
+        if grid.stride and seeded:
+            _sweep(biomass, spare, seeds, grid, rates, step, np.bool_(True), np.bool_(True))
+        elif grid.stride:
+            _sweep(biomass, spare, seeds, grid, rates, step, np.bool_(True), np.bool_(False))
+        elif seeded:
+            _sweep(biomass, spare, seeds, grid, rates, step, np.bool_(False), np.bool_(True))
+        else:
+            _sweep(biomass, spare, seeds, grid, rates, step, np.bool_(False), np.bool_(False))
         biomass, spare = spare, biomass
+
+
+@part
+def _peak(field: Field, grid: Grid) -> float:
+    # Ghosts hold leftovers, which must not count.
+    fill_border(field, grid)
+    return largest(field)
+
+
+@kernel(inline="always")
+def _integrate(
+    biomass: Field, spare: Field, seeds: Field, grid: Grid, rates: Rates, dt: float, ticks: int, seeded: bool
+) -> tuple[Field, Field]:
+    """Take `ticks` steps of `dt`, and return the biomass and the spare field.
+
+    A step is cut into parts as the state at that moment demands. The look at the state is skipped only
+    where it is sure to find no need, so the result is the same wherever a run is interrupted.
+    """
+    left = dt
+    while ticks:
+        sprouting = rates.germination * _peak(seeds, grid) if seeded else 0.0
+        reach = _reach(rates, _peak(biomass, grid), sprouting)
+        later_reach = _reach(rates, reach, max(sprouting, rates.seed_relief * reach))
+        if left == dt and dt * stiffness(rates, later_reach) < 0.99:
+            step, steps = dt, ticks
+        else:
+            step, steps = left / max(np.ceil(left * stiffness(rates, reach)), 1.0), 1
+        euler(biomass, spare, seeds, grid, rates, step, steps, seeded)
+        if steps % 2:
+            biomass, spare = spare, biomass
+        left -= step
+        if left == 0:
+            ticks, left = ticks - steps, dt
+    return biomass, spare
 
 
 @kernel
@@ -120,67 +151,42 @@ def advance(
     keys: NDArray[np.uint64],
     first_tick: int,
     stops: NDArray[np.int64],
+    grid: Grid,
     rates: Rates,
     dt: float,
     noise_interval: int,
-    periodic: bool,
-    table: NDArray[np.uint32],
-    work: Field,
+    sampler: Sampler,
+    fields: tuple[Field, Field, Field],
     biomass_out: Floats,
     seeds_out: Floats,
     occupied_out: Floats,
 ) -> None:
-    _, rows, width = biomass_state.shape
-    stride = width + 2
-    start = 1 if rows == 1 else stride + 1
-    biomass, spare, seeds = work[0], work[1], work[2]
-    room = scratch()
+    """States are (run, row, x). A `noise_interval` of 0 means no noise. `fields` is working room."""
+    biomass, spare, seeds = fields
+    sites, parts = slice(grid.start, grid.end), np.empty(LANES)
     for run in range(keys.size):
-        for index in range(biomass.size):
-            biomass[index] = spare[index] = seeds[index] = 0
-        for row in range(rows):
-            for x in range(width):
-                biomass[start + row * stride + x] = biomass_state[run, row, x]
-                seeds[start + row * stride + x] = seed_state[run, row, x]
-        seeded = rates.seed_production > 0 or largest(seeds) > 0
+        load(biomass, grid, biomass_state[run])
+        load(seeds, grid, seed_state[run])
         tick = first_tick
-        for column, stop in enumerate(stops):
-            while tick < stop:
-                until = min(stop, (tick // noise_interval + 1) * noise_interval) if noise_interval else stop
-                left = dt
-                while tick < until:
-                    _fill_border(biomass, rows, width, periodic)
-                    _fill_border(seeds, rows, width, periodic)
-                    sprouting = rates.germination * largest(seeds) if seeded else 0.0
-                    reach = _reach(rates, largest(biomass), sprouting)
-                    later = _reach(rates, reach, max(sprouting, rates.seed_relief * reach))
-                    if left == dt and dt * _stiffness(rates, later) < 0.99:
-                        step, steps = dt, until - tick
-                        tick = until
-                    else:
-                        step, steps = left / max(np.ceil(left * _stiffness(rates, reach)), 1.0), 1
-                        left -= step
-                        if left == 0:
-                            tick, left = tick + 1, dt
-                    _euler(biomass, spare, seeds, rates, step, steps, rows, width, periodic, seeded)
-                    if steps % 2:
-                        biomass, spare = spare, biomass
+        for column in range(stops.size):
+            any_seeds = _peak(seeds, grid) > 0
+            seeded = any_seeds or rates.seed_production > 0
+            # Bare soil without seeds stays so.
+            if not any_seeds and _peak(biomass, grid) == 0:
+                tick = stops[column]
+            while tick < stops[column]:
+                ticks = stops[column] - tick
+                if noise_interval:
+                    ticks = min(ticks, noise_interval - tick % noise_interval)
+                biomass, spare = _integrate(biomass, spare, seeds, grid, rates, dt, ticks, seeded)
+                tick += ticks
                 if noise_interval and tick % noise_interval == 0:
-                    draw(biomass, spare, substream(keys[run], 2 * tick), table, room)
+                    draw(biomass[sites], spare[sites], substream(keys[run], 2 * tick), sampler)
                     biomass, spare = spare, biomass
                     if seeded:
-                        draw(seeds, spare, substream(keys[run], 2 * tick + 1), table, room)
+                        draw(seeds[sites], spare[sites], substream(keys[run], 2 * tick + 1), sampler)
                         seeds, spare = spare, seeds
-            total, stored, occupied = 0.0, 0.0, 0
-            for row in range(rows):
-                for x in range(width):
-                    total += biomass[start + row * stride + x]
-                    stored += seeds[start + row * stride + x]
-                    occupied += biomass[start + row * stride + x] >= 0.5
-            biomass_out[run, column] = total / (rows * width)
-            seeds_out[run, column] = stored / (rows * width)
-            occupied_out[run, column] = occupied / (rows * width)
-        for row in range(rows):
-            for x in range(width):
-                biomass_state[run, row, x] = biomass[start + row * stride + x]
-                seed_state[run, row, x] = seeds[start + row * stride + x]
+            biomass_out[run, column], occupied_out[run, column] = mean_and_share(biomass, grid, parts)
+            seeds_out[run, column] = mean_and_share(seeds, grid, parts)[0] if seeded else 0.0
+        store(biomass, grid, biomass_state[run])
+        store(seeds, grid, seed_state[run])

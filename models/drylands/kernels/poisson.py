@@ -2,29 +2,30 @@
 
 Poisson counts add. So a mean is split into its whole part, drawn from an alias table (Walker 1977), and
 its fraction, drawn by inversion. Each takes 32 random bits, so a chance is right to about 2⁻³² plus
-float32's rounding. Means beyond the table are drawn one at a time by transformed rejection (Hörmann 1993).
+float32's rounding. Two rare cases go one site at a time: a fraction that gives 6 or more, and a mean beyond
+the table, which is drawn by transformed rejection (Hörmann 1993).
 """
 
 import functools
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drylands.kernels.compile import kernel
-from drylands.kernels.lattice_arithmetic import fused, largest
-from drylands.kernels.streams import bits, substream, uniform
+from drylands.kernels.lattice_arithmetic import fused, inlined_part, part
+from drylands.kernels.streams import GOLDEN, mix, substream, uniform
 
 TABLE_MEANS = 256
 """The table has a row for each whole mean below this."""
 COLUMNS = 256
 """A row covers this many counts, centred on its mean where that leaves none negative."""
 _COLUMN_WEIGHT = 2**24
+_LARGEST_TABLED = np.nextafter(np.float32(TABLE_MEANS), np.float32(0))
 _CHUNK = 512
-# A mean below 1 gives more than this with a chance below 2⁻³³.
-_MOST_FROM_FRACTION = 12
-_TAYLOR = tuple(np.float32(1 / math.factorial(order)) for order in range(_MOST_FROM_FRACTION + 1))
+_CAP = 6
+_TAYLOR = np.array([1 / math.factorial(order) for order in range(13)], np.float32)
 
 
 def _whole_weights() -> NDArray[np.int64]:
@@ -56,41 +57,65 @@ def alias_table() -> NDArray[np.uint32]:
     return table.ravel()
 
 
-@kernel(forceinline=True)
-def from_fraction(mean: np.float32, word: np.uint32) -> np.float32:
-    """The count for a mean below 1: how many of the tails P(X ≥ k) lie above a uniform number.
+class Sampler(NamedTuple):
+    """The table and the working room that `draw` needs. Each thread needs its own."""
+
+    table: NDArray[np.uint32]
+    randoms: NDArray[np.uint64]
+    words: NDArray[np.uint32]
+    """The same memory as `randoms`."""
+    entries: NDArray[np.uint32]
+
+
+def new_sampler() -> Sampler:
+    randoms = np.empty(_CHUNK, np.uint64)
+    return Sampler(alias_table(), randoms, randoms.view(np.uint32), np.empty(_CHUNK, np.uint32))
+
+
+@inlined_part
+def _from_fraction(mean: np.float32, word: np.uint32) -> np.float32:
+    """The count for a mean below 1, capped at 6: how many tails P(X ≥ k) lie above a uniform number.
 
     Horner's rule for e^mean passes through every tail, each scaled by e^mean / mean^k. Small chances
     thus keep their relative precision, and nothing underflows.
     """
-    tail12 = _TAYLOR[12]
-    tail11 = fused(tail12, mean, _TAYLOR[11])
-    tail10 = fused(tail11, mean, _TAYLOR[10])
-    tail9 = fused(tail10, mean, _TAYLOR[9])
-    tail8 = fused(tail9, mean, _TAYLOR[8])
-    tail7 = fused(tail8, mean, _TAYLOR[7])
-    tail6 = fused(tail7, mean, _TAYLOR[6])
+    tail6 = _TAYLOR[12]
+    for order in range(11, 5, -1):
+        tail6 = fused(tail6, mean, _TAYLOR[order])
     tail5 = fused(tail6, mean, _TAYLOR[5])
     tail4 = fused(tail5, mean, _TAYLOR[4])
     tail3 = fused(tail4, mean, _TAYLOR[3])
     tail2 = fused(tail3, mean, _TAYLOR[2])
     tail1 = fused(tail2, mean, _TAYLOR[1])
-    level = fused(np.float32(word), np.float32(2.0**-32), np.float32(2.0**-33)) * fused(
-        tail1, mean, _TAYLOR[0]
-    )
+    level = fused(np.float32(word), np.float32(2.0**-32), np.float32(2.0**-33))
+    level *= fused(tail1, mean, _TAYLOR[0])
     inverse, count = np.float32(1) / mean, np.float32(0)
-    for tail in (tail1, tail2, tail3, tail4, tail5, tail6, tail7, tail8, tail9, tail10, tail11, tail12):
+    for tail in (tail1, tail2, tail3, tail4, tail5, tail6):
         level *= inverse
         count = count + np.float32(1) if level < tail else count
     return count
 
 
-@kernel
-def by_rejection(mean: float, key: np.uint64) -> float:
+@part
+def _from_far_tail(mean: float, chance: float) -> float:
+    """The count for a mean below 1, given that it is at least 6, by inversion of the uniform `chance`."""
+    total = 1.0
+    for count in range(24, _CAP, -1):
+        total = 1.0 + total * mean / count
+    count, term, rest = _CAP, 1.0, chance * total - 1.0
+    while rest > 0 and count < 24:
+        count += 1
+        term *= mean / count
+        rest -= term
+    return count
+
+
+@part
+def _by_rejection(mean: float, key: np.uint64) -> float:
     """One draw for a mean of at least 10. It uses up the stream `key`."""
     width = 0.931 + 2.53 * math.sqrt(mean)
     bend = -0.059 + 0.02483 * width
-    counter = 0
+    counter = np.int64(0)
     while True:
         across, height = uniform(key, counter) - 0.5, uniform(key, counter + 1)
         counter += 2
@@ -104,52 +129,43 @@ def by_rejection(mean: float, key: np.uint64) -> float:
                 return count
 
 
-@kernel
-def scratch() -> NDArray[np.uint32]:
-    """Working room for `draw`."""
-    return np.empty((2, _CHUNK), np.uint32)
+@inlined_part
+def _split(mean: float) -> tuple[np.int32, np.float32]:
+    """The table's row and the fraction left over."""
+    tabled = np.float32(mean) if mean < _LARGEST_TABLED else _LARGEST_TABLED
+    return np.int32(tabled), tabled - np.float32(np.int32(tabled))
 
 
 @kernel
-def _draw_chunk(
-    means: NDArray[Any],
-    counts: NDArray[Any],
-    key: np.uint64,
-    first: int,
-    table: NDArray[np.uint32],
-    words: NDArray[np.uint32],
-    entries: NDArray[np.uint32],
-) -> None:
-    # Three loops, because a table look-up would keep the arithmetic around it from vectorising.
-    for site in range(means.size):
-        random = bits(key, first + site)
-        mean = min(np.float32(means[site]), np.float32(TABLE_MEANS - 0.5))
-        whole = np.int32(mean)
-        words[site] = word = np.uint32(random)
-        entries[site] = whole * COLUMNS + (word & (COLUMNS - 1))
-        lowest = max(np.float32(whole) - np.float32(COLUMNS // 2), np.float32(0))
-        counts[site] = lowest + from_fraction(mean - np.float32(whole), np.uint32(random >> np.uint64(32)))
-    for site in range(means.size):
-        entries[site] = table[entries[site]]
-    for site in range(means.size):
-        word, entry = words[site], entries[site]
-        column = word if np.uint32(word | (COLUMNS - 1)) < np.uint32(entry & ~(COLUMNS - 1)) else entry
-        counts[site] += np.float32(np.int32(column & (COLUMNS - 1)))
-
-
-@kernel
-def draw(
-    means: NDArray[Any],
-    counts: NDArray[Any],
-    key: np.uint64,
-    table: NDArray[np.uint32],
-    room: NDArray[np.uint32],
-) -> None:
-    """Fill `counts` with a draw for each of `means`, which depends only on that mean, its index and `key`."""
+def draw(means: NDArray[Any], counts: NDArray[Any], key: np.uint64, sampler: Sampler) -> None:
+    """Fill `counts` with a draw for each of `means`. No site's mean has any effect on another's draw."""
+    table, randoms, words, entries = sampler
+    counter, rare_key = key, substream(key, np.int64(0))
     for first in range(0, means.size, _CHUNK):
-        chunk = means[first : first + _CHUNK]
-        _draw_chunk(chunk, counts[first : first + _CHUNK], key, first, table, room[0], room[1])
-        if largest(chunk) > TABLE_MEANS - 0.5:
-            for site in range(first, first + chunk.size):
-                if means[site] > TABLE_MEANS - 0.5:
-                    counts[site] = by_rejection(np.float64(means[site]), substream(key, site))
+        size, rare = min(_CHUNK, means.size - first), False
+        # Each stage has its own loop: together they would not vectorise, or would run out of registers.
+        for index in range(size):
+            counter += GOLDEN
+            randoms[index] = mix(counter)
+        for index in range(size):
+            site = np.uint64(first + index)
+            row, fraction = _split(means[site])
+            entries[index] = row * COLUMNS + (words[index] & (COLUMNS - 1))
+            counts[site] = count = _from_fraction(fraction, words[np.uint64(size + index)])
+            rare |= (count == np.float32(_CAP)) | (means[site] > _LARGEST_TABLED)
+        for index in range(size):
+            entries[index] = table[entries[index]]
+        if rare:
+            for site in range(first, first + size):
+                if counts[site] == _CAP:
+                    counts[site] = _from_far_tail(np.float64(_split(means[site])[1]), uniform(rare_key, site))
+        for index in range(size):
+            site = np.uint64(first + index)
+            word, entry = words[index], entries[index]
+            column = word if np.uint32(word | (COLUMNS - 1)) < np.uint32(entry & ~(COLUMNS - 1)) else entry
+            lowest = max(np.int32(_split(means[site])[0] - COLUMNS // 2), np.int32(0))
+            counts[site] += np.float32(np.int32(lowest + (column & (COLUMNS - 1))))
+        if rare:
+            for site in range(first, first + size):
+                if means[site] > _LARGEST_TABLED:
+                    counts[site] = _by_rejection(np.float64(means[site]), substream(rare_key, site))

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from drylands.description import Batch, Equilibrium, Floats, Preset, Settings, Variable
 from drylands.errors import InputError
-from drylands.kernels.lattice import Rates, advance
-from drylands.kernels.poisson import alias_table
+from drylands.kernels.lattice import Rates, advance, stiffness
+from drylands.kernels.lattice_grid import blank_field, lay_out
+from drylands.kernels.poisson import new_sampler
 from drylands.model import Model
 from drylands.models import lattice_theory as theory
 from drylands.parameters import Choice, Count, Quantity, Switch, Value
@@ -24,11 +25,8 @@ _SHORTEST_SINGLE_STEP = 5e-4
 
 def _substeps(settings: Settings) -> int:
     """The parts into which a step is cut on the upper branch."""
-    healthy = theory.healthy_biomass(settings)
-    steepest = max(healthy * (3 * settings.crowding * healthy - 2 * settings.facilitation), 0)
-    local = max(abs(settings.stress) + steepest, settings.germination + settings.seed_mortality)
-    spreading = 4 * settings.dimensions * settings.diffusion / settings.spacing**2
-    return max(1, math.ceil(settings.dt * (spreading + local)))
+    rates = _rates(settings)
+    return max(1, math.ceil(settings.dt * stiffness(rates, rates.healthy)))
 
 
 def _precision(settings: Settings) -> type:
@@ -342,18 +340,20 @@ class Lattice(Model):
         self, settings: Settings, batch: Batch, stops: NDArray[np.int64], out: dict[str, Floats]
     ) -> None:
         shape = (len(batch.keys), -1, settings.sites)
+        grid = lay_out(batch.state["biomass"].shape[1:], settings.boundary == "periodic")
+        precision = _precision(settings)
         advance(
             batch.state["biomass"].reshape(shape),
             batch.state["seeds"].reshape(shape),
             batch.keys,
             batch.tick,
             stops,
+            grid,
             _rates(settings),
             settings.dt,
             settings.noise_interval if settings.noise else 0,
-            settings.boundary == "periodic",
-            alias_table(),
-            np.empty((3, (settings.sites + 2) ** settings.dimensions), _precision(settings)),
+            new_sampler(),
+            tuple(blank_field(grid, precision) for _ in range(3)),
             out["biomass"],
             out["seeds"],
             out["occupied"],
