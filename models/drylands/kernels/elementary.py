@@ -1,7 +1,7 @@
 """Logarithm, exponential and random deviates in plain arithmetic, so that loops over runs vectorise.
 
-A call to the system's maths library keeps a loop scalar. These are good to a few units in the last
-place, and use only operations that IEEE 754 rounds one way, so they agree on every processor.
+A call to the system's maths library keeps a loop scalar. These are good to 13 digits, and use only
+operations that IEEE 754 rounds one way, so they agree on every processor.
 """
 
 import math
@@ -20,19 +20,21 @@ _ROUNDER = 1.5 * 2.0**52
 _LN2_HIGH = math.floor(math.log(2) * 2**32) / 2**32
 _LN2_LOW = 1.9082149292705877e-10
 
-_ATANH_SERIES = np.array([2 / (2 * power + 1) for power in range(10)])
-_EXP_SERIES = np.array([1 / math.factorial(power) for power in range(14)])
-_SINE_SERIES = np.array([(-1) ** power / math.factorial(2 * power + 1) for power in range(10)])
+_ATANH_SERIES = np.array([2 / (2 * power + 1) for power in range(8)])
+_EXP_SERIES = np.array([1 / math.factorial(power) for power in range(12)])
+_SINE_SERIES = np.array([(-1) ** power / math.factorial(2 * power + 1) for power in range(12)])
 
 
 @kernel(forceinline=True)
 def _series(terms: NDArray[np.float64], x: float) -> float:
-    """A polynomial with an even count of terms, as two chains that the processor can overlap."""
-    square, even, odd = x * x, terms[-2], terms[-1]
-    for power in range(terms.size - 4, -1, -2):
-        even = even * square + terms[power]
-        odd = odd * square + terms[power + 1]
-    return even + x * odd
+    """A polynomial of 8 or 12 terms, by Estrin's scheme. A loop here would keep its callers scalar."""
+    square = x * x
+    fourth = square * square
+    low = terms[0] + terms[1] * x + (terms[2] + terms[3] * x) * square
+    high = terms[4] + terms[5] * x + (terms[6] + terms[7] * x) * square
+    if terms.size > 8:
+        high += (terms[8] + terms[9] * x + (terms[10] + terms[11] * x) * square) * fourth
+    return low + high * fourth
 
 
 @kernel(forceinline=True)

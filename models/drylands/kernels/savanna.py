@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from drylands.kernels.blocks import LANES, Block, block_type, helper
 from drylands.kernels.compile import kernel
 from drylands.kernels.elementary import exp, log, normal, uniform
 from drylands.kernels.streams import recorded_rain, substream
 
 Floats = NDArray[np.float64]
 
-_LANES = 64
-# The rows of a block. The first six are the reported series, in order.
-_GRASS, _ROOTS, _WOOD, _RAIN, _FIRES, _RESETS, _LOW_YEARS, _COVER, _CHANCE, _GRASS_BURN, _WOOD_BURN = range(
-    11
+_BLOCK = block_type(
+    floats="grass roots wood low_years rain fires resets cover chance grass_burn wood_burn",
+    words="rain_key fire_key",
 )
 _RAIN_STREAM, _FIRE_STREAM = range(2)
 # Less than this is nothing: denormal numbers would slow a dying run.
@@ -62,63 +62,63 @@ class Constants(NamedTuple):
     wood_burn_sharpness: float
 
 
-@kernel(forceinline=True)
-def _draw_rain(block: Floats, lanes: int, keys: NDArray[np.uint64], year: int, given: Constants) -> None:
+@helper
+def _draw_rain(block: Block, lanes: int, year: int, given: Constants) -> None:
     """Eq. 2: a lognormal that holds the mean, plus a sine, floored at 0."""
     amplitude = given.rainfall_mean * given.rainfall_cv * math.sqrt(2.0 * given.cycle_share)
     cycle = amplitude * math.sin(2.0 * math.pi * (year + 1) / given.cycle_period) if amplitude else 0.0
     log_variance = log(1.0 + (1.0 - given.cycle_share) * given.rainfall_cv**2)
     if log_variance == 0.0:
         for lane in range(lanes):
-            block[_RAIN, lane] = max(given.rainfall_mean + cycle, 0.0)
+            block.rain[lane] = max(given.rainfall_mean + cycle, 0.0)
         return
     spread = math.sqrt(log_variance)
     for lane in range(lanes):
-        block[_RAIN, lane] = spread * normal(keys[lane], 2 * year) - 0.5 * log_variance
+        block.rain[lane] = spread * normal(block.rain_key[lane], 2 * year) - 0.5 * log_variance
     for lane in range(lanes):
-        block[_RAIN, lane] = max(given.rainfall_mean * exp(block[_RAIN, lane]) + cycle, 0.0)
+        block.rain[lane] = max(given.rainfall_mean * exp(block.rain[lane]) + cycle, 0.0)
 
 
-@kernel(forceinline=True)
-def _raise_cover(block: Floats, lanes: int, row: int, power: float) -> None:
+@helper
+def _raise_cover(block: Block, lanes: int, row: Floats, power: float) -> None:
     """Fill `row` with the cover to a power. The paper's whole powers need no logarithm."""
     if power == 1.0 or power == 3.0:
         for lane in range(lanes):
-            cover = block[_COVER, lane]
-            block[row, lane] = cover if power == 1.0 else cover * cover * cover
+            cover = block.cover[lane]
+            row[lane] = cover if power == 1.0 else cover * cover * cover
         return
     for lane in range(lanes):
-        block[row, lane] = power * log(block[_COVER, lane])
+        row[lane] = power * log(block.cover[lane])
     for lane in range(lanes):
-        block[row, lane] = exp(block[row, lane])
+        row[lane] = exp(row[lane])
 
 
-@kernel(forceinline=True)
-def _burn(block: Floats, lanes: int, keys: NDArray[np.uint64], year: int, given: Constants) -> None:
+@helper
+def _burn(block: Block, lanes: int, year: int, given: Constants) -> None:
     """Eqs. B1 to B4: the shares of grass and wood that burn this year."""
     per_grass, per_wood = 1.0 / given.grass_full_cover, 1.0 / given.wood_full_cover
     for lane in range(lanes):
-        block[_COVER, lane] = min(block[_GRASS, lane] * per_grass + block[_WOOD, lane] * per_wood, 1.0)
-    _raise_cover(block, lanes, _CHANCE, given.fire_exponent)
-    _raise_cover(block, lanes, _GRASS_BURN, given.grass_burn_sharpness)
-    _raise_cover(block, lanes, _WOOD_BURN, given.wood_burn_sharpness)
+        block.cover[lane] = min(block.grass[lane] * per_grass + block.wood[lane] * per_wood, 1.0)
+    _raise_cover(block, lanes, block.chance, given.fire_exponent)
+    _raise_cover(block, lanes, block.grass_burn, given.grass_burn_sharpness)
+    _raise_cover(block, lanes, block.wood_burn, given.wood_burn_sharpness)
     grass_half = exp(given.grass_burn_sharpness * log(given.grass_burn_midpoint))
     wood_half = exp(given.wood_burn_sharpness * log(given.wood_burn_midpoint))
     for lane in range(lanes):
-        lit = 1.0 if uniform(keys[lane], year) * given.fire_interval <= block[_CHANCE, lane] else 0.0
-        grass_fuel, wood_fuel = block[_GRASS_BURN, lane], block[_WOOD_BURN, lane]
-        block[_GRASS_BURN, lane] = lit * given.grass_combustion * grass_fuel / (grass_half + grass_fuel)
-        block[_WOOD_BURN, lane] = lit * given.wood_combustion * wood_fuel / (wood_half + wood_fuel)
-        block[_FIRES, lane] += lit
+        lit = 1.0 if uniform(block.fire_key[lane], year) * given.fire_interval <= block.chance[lane] else 0.0
+        grass_fuel, wood_fuel = block.grass_burn[lane], block.wood_burn[lane]
+        block.grass_burn[lane] = lit * given.grass_combustion * grass_fuel / (grass_half + grass_fuel)
+        block.wood_burn[lane] = lit * given.wood_combustion * wood_fuel / (wood_half + wood_fuel)
+        block.fires[lane] += lit
 
 
-@kernel(forceinline=True)
-def _grow(block: Floats, lanes: int, given: Constants) -> None:
+@helper
+def _grow(block: Block, lanes: int, given: Constants) -> None:
     """Eqs. 1 and A1 as one explicit step, then recolonisation."""
     per_root = 1.0 / given.root_threshold
     for lane in range(lanes):
-        grass, roots, wood = block[_GRASS, lane], block[_ROOTS, lane], block[_WOOD, lane]
-        rain = block[_RAIN, lane]
+        grass, roots, wood = block.grass[lane], block.roots[lane], block.wood[lane]
+        rain = block.rain[lane]
         grass_rate = min(given.grass_rate_slope * rain + given.grass_rate_intercept, given.grass_rate_max)
         wood_rate = min(given.wood_rate_slope * rain + given.wood_rate_intercept, given.wood_rate_max)
         grass_load = grass / (given.grass_capacity_slope * rain + given.grass_capacity_intercept)
@@ -127,23 +127,22 @@ def _grow(block: Floats, lanes: int, given: Constants) -> None:
         grass_gain = vigour * (1.0 - grass_load - given.wood_on_grass * wood_load)
         wood_gain = wood_rate * wood * (1.0 - wood_load - given.grass_on_wood * grass_load)
         roots += given.root_growth * grass - given.root_decay * roots
-        grass += grass_gain - (given.grazing + block[_GRASS_BURN, lane]) * grass
-        wood += wood_gain - block[_WOOD_BURN, lane] * wood
+        grass += grass_gain - (given.grazing + block.grass_burn[lane]) * grass
+        wood += wood_gain - block.wood_burn[lane] * wood
 
         low = given.recolonisation & (grass < given.critical_grass) & (roots < given.critical_roots)
-        reset = low & (block[_LOW_YEARS, lane] > 0.0)
-        block[_LOW_YEARS, lane] = 1.0 if low != reset else 0.0
-        block[_RESETS, lane] += 1.0 if reset else 0.0
+        reset = low & (block.low_years[lane] > 0.0)
+        block.low_years[lane] = 1.0 if low != reset else 0.0
+        block.resets[lane] += 1.0 if reset else 0.0
         grass, roots = given.critical_grass if reset else grass, given.critical_roots if reset else roots
-        block[_GRASS, lane] = grass if grass > _TRACE else 0.0
-        block[_ROOTS, lane] = roots if roots > _TRACE else 0.0
-        block[_WOOD, lane] = wood if wood > _TRACE else 0.0
+        block.grass[lane] = grass if grass > _TRACE else 0.0
+        block.roots[lane] = roots if roots > _TRACE else 0.0
+        block.wood[lane] = wood if wood > _TRACE else 0.0
 
 
 @kernel
 def advance(
-    state: tuple[Floats, Floats, Floats],
-    low_years: Floats,
+    state: tuple[Floats, ...],
     keys: NDArray[np.uint64],
     first_year: int,
     stops: NDArray[np.int64],
@@ -151,37 +150,43 @@ def advance(
     given: Constants,
     out: tuple[Floats, ...],
 ) -> None:
-    """Step grass, roots and wood. `out` takes those, then rain, fires and recolonisations."""
-    block = np.empty((_WOOD_BURN + 1, _LANES))
-    rain_keys, fire_keys = np.empty(_LANES, np.uint64), np.empty(_LANES, np.uint64)
-    for first in range(0, keys.size, _LANES):
-        lanes = min(_LANES, keys.size - first)
+    """Step every run. The lines below name the arrays of `state` and `out`."""
+    grass, roots, wood, low_years = state
+    grass_out, roots_out, wood_out, rain_out, fires_out, resets_out = out
+    blocks = np.zeros(1, _BLOCK)
+    for first in range(0, keys.size, LANES):
+        block, lanes, year = blocks[0], min(LANES, keys.size - first), first_year
         for lane in range(lanes):
-            for row in range(len(state)):
-                block[row, lane] = state[row][first + lane]
-            block[_LOW_YEARS, lane], block[_RAIN, lane] = low_years[first + lane], np.nan
-            block[_GRASS_BURN, lane] = block[_WOOD_BURN, lane] = 0.0
-            rain_keys[lane] = substream(keys[first + lane], _RAIN_STREAM)
-            fire_keys[lane] = substream(keys[first + lane], _FIRE_STREAM)
-        year = first_year
+            run = first + lane
+            block.grass[lane], block.roots[lane], block.wood[lane] = grass[run], roots[run], wood[run]
+            block.low_years[lane], block.rain[lane] = low_years[run], np.nan
+            block.rain_key[lane] = substream(keys[run], _RAIN_STREAM)
+            block.fire_key[lane] = substream(keys[run], _FIRE_STREAM)
         for column in range(stops.size):
-            for lane in range(lanes):
-                block[_FIRES, lane] = block[_RESETS, lane] = 0.0
             while year < stops[column]:
                 if record.size:
                     for lane in range(lanes):
-                        block[_RAIN, lane] = recorded_rain(record, first + lane, year)
+                        block.rain[lane] = recorded_rain(record, first + lane, year)
                 else:
-                    _draw_rain(block, lanes, rain_keys, year, given)
+                    _draw_rain(block, lanes, year, given)
                 if given.fire:
-                    _burn(block, lanes, fire_keys, year, given)
+                    _burn(block, lanes, year, given)
                 _grow(block, lanes, given)
                 year += 1
-            for row in range(len(out)):
-                series = out[row]
-                for lane in range(lanes):
-                    series[first + lane, column] = block[row, lane]
+            for lane in range(lanes):
+                at = np.uint64(first + lane), np.uint64(column)
+                grass_out[at], roots_out[at], wood_out[at] = (
+                    block.grass[lane],
+                    block.roots[lane],
+                    block.wood[lane],
+                )
+                rain_out[at], fires_out[at], resets_out[at] = (
+                    block.rain[lane],
+                    block.fires[lane],
+                    block.resets[lane],
+                )
+                block.fires[lane] = block.resets[lane] = 0.0
         for lane in range(lanes):
-            for row in range(len(state)):
-                state[row][first + lane] = block[row, lane]
-            low_years[first + lane] = block[_LOW_YEARS, lane]
+            run = first + lane
+            grass[run], roots[run], wood[run] = block.grass[lane], block.roots[lane], block.wood[lane]
+            low_years[run] = block.low_years[lane]

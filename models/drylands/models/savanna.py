@@ -164,8 +164,7 @@ class Savanna(SavannaParameters):
         self, settings: Settings, batch: Batch, stops: NDArray[np.int64], out: dict[str, Floats]
     ) -> None:
         advance(
-            tuple(batch.state[name] for name in _STATES),
-            batch.state["low_years"],
+            tuple(batch.state[name] for name in (*_STATES, "low_years")),
             batch.keys,
             batch.tick,
             stops,
