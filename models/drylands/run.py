@@ -1,5 +1,6 @@
 """A run under way: stepping it, and acting on it between stretches."""
 
+import copy
 import math
 import os
 import secrets
@@ -148,6 +149,12 @@ class Run:
     @property
     def uses_record(self) -> bool:
         return self._batch.record.size > 0
+
+    def _fork(self) -> "Run":
+        """A twin that goes on from here under the same weather, with a model of its own."""
+        twin = copy.copy(self)
+        twin.model, twin._batch = self.model.replace(), copy.deepcopy(self._batch)
+        return twin
 
     def _sites(self, where: ArrayLike | None) -> NDArray[np.bool_]:
         sites = np.asarray(True if where is None else where, dtype=bool)

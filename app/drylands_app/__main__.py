@@ -1,0 +1,5 @@
+import sys
+
+from drylands_app.cli import main
+
+sys.exit(main())

@@ -1,0 +1,88 @@
+"""A one-file HTML report of a scenario, which opens offline and prints well."""
+
+import base64
+import datetime
+from collections.abc import Iterator
+
+import jinja2
+
+from drylands.charts import POINT_NAMES
+from drylands.errors import InputError
+from drylands.results import package_version
+from drylands_app.assets import read_asset
+from drylands_app.export.plots import LIVE_CHARTS
+from drylands_app.links import write_link
+from drylands_app.live import narration, theory
+from drylands_app.live.frames import chosen_axis
+from drylands_app.live.playback import Playback
+from drylands_app.scenario import View
+from drylands_app.views.files import chart_file
+
+_MEANINGS = {
+    "fold": "beyond it the vegetated state no longer exists",
+    "transcritical": "on its kinder side plants spread into bare soil",
+    "maxwell": "a boundary between plants and bare soil stands still there",
+}
+
+
+def _findings(playback: Playback, view: View) -> Iterator[str]:
+    model, track = playback.model, playback.main
+    variable, values = model.variables[0], track.headline
+    yield narration.describe(track)
+    if playback.baseline:
+        yield narration.compare(track, playback.baseline)
+    mean, lowest, highest = (
+        narration.amount(variable, each) for each in (values.mean(), values.min(), values.max())
+    )
+    span = f"{track.history[0, -1] - track.history[0, 0]:,.6g} {model.time_unit}"
+    yield f"Over the {span} shown, {variable.label.lower()} averaged {mean}, and ranged from {lowest} to {highest}."
+    if model.degraded_level is not None:
+        share = 100 * (values <= model.degraded_level).mean()
+        level = narration.amount(variable, model.degraded_level)
+        yield f"The land was degraded, at or below {level}, for {share:.0f} % of that time."
+    if track.run.runs > 1:
+        yield f"Of {track.run.runs} runs with the same settings, {100 * track.histogram.lost_share:.0f} % are bare now."
+    axis = model.parameter(chosen_axis(model, view))
+    for point in theory.diagram(model, axis.name).bifurcation.points:
+        where = f"{axis.label.lower()} {point.value:.4g} {axis.unit}".strip()
+        meaning = f": {_MEANINGS[point.kind]}" if point.kind in _MEANINGS else ""
+        yield f"{POINT_NAMES[point.kind]} at {where} (now {getattr(model, axis.name):.4g}){meaning}."
+
+
+def _pictures(playback: Playback, view: View) -> Iterator[dict[str, str]]:
+    for make in LIVE_CHARTS.values():
+        try:
+            chart = make(playback, view)
+        except InputError:
+            continue
+        yield {"title": chart.title, "svg": base64.b64encode(chart_file(chart, "svg").content).decode()}
+
+
+def report(playback: Playback, view: View) -> bytes:
+    model, baseline = playback.model, playback.baseline and playback.baseline.model
+    differing = {
+        name for name, value in model.values().items() if baseline and getattr(baseline, name) != value
+    }
+    settings = [
+        {
+            "title": each.title,
+            "doc": each.doc,
+            "value": each.format(getattr(model, name)),
+            "baseline": baseline and each.format(getattr(baseline, name)),
+            "main": each.prominent or name in differing or name in model.changed_values(),
+        }
+        for name, each in model.parameters().items()
+        if model.applies(name)
+    ]
+    template = jinja2.Template(read_asset("report.html"), autoescape=True)
+    return template.render(
+        model=model,
+        findings=list(_findings(playback, view)),
+        pictures=list(_pictures(playback, view)),
+        settings=settings,
+        has_baseline=baseline is not None,
+        playback=playback,
+        link=write_link(playback.present(), View()),
+        date=datetime.date.today().isoformat(),
+        version=package_version(),
+    ).encode()

@@ -1,0 +1,71 @@
+"""A scenario as a Python script that makes the same run through the public interface."""
+
+import textwrap
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from drylands_app.scenario import Change, Scenario
+
+_BRUSH = '''
+def brush(place, radius):
+    """The sites within `radius` of `place`, both as shares of the landscape's side."""
+    axes = (np.indices(model.field_shape) + 0.5) / model.field_shape[0]
+    return sum((axis - at) ** 2 for axis, at in zip(axes, place)) <= radius**2
+
+'''
+
+
+def _arguments(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in values.items())
+
+
+def _statement(change: Change) -> str | None:
+    where = f"where=brush({change['place']!r}, {change['radius']!r})" if "place" in change else ""
+    match change["do"]:
+        case "set":
+            return f"model.update({_arguments(change['values'])})"
+        case "clear":
+            return f"run.clear({', '.join(filter(None, [repr(change['share']), where]))})"
+        case "replant":
+            return f"run.replant({where})"
+        case "random-rain":
+            return "run.use_rainfall(None)"
+    # Pinning a baseline leaves the run itself as it is.
+    return None
+
+
+def _lines(scenario: Scenario) -> Iterator[str]:
+    model, brushed = scenario.model, any("place" in each for each in scenario.changes)
+    yield from ["import drylands", *["import numpy as np"] * brushed, "import xarray as xr", ""]
+    if brushed:
+        yield _BRUSH
+    start = f"seed={scenario.seed}"
+    if scenario.rainfall:
+        years = textwrap.fill(
+            ", ".join(map(repr, scenario.rainfall.years.tolist())),
+            100,
+            initial_indent="    ",
+            subsequent_indent="    ",
+        )
+        yield f"rain = [  # mm a year\n{years}\n]"
+        start += ", rainfall=rain"
+    if scenario.initial:
+        start += f", initial={scenario.initial!r}"
+    yield f"model = drylands.{type(model).__name__}({_arguments(model.changed_values())})"
+    yield f"run = model.start({start})"
+    yield "stretches = []"
+    reached = 0.0
+    end = max(scenario.duration, model.step)
+    for time, statement in [*((each["time"], _statement(each)) for each in scenario.changes), (end, "")]:
+        if statement is not None and time > reached:
+            first = ", include_start=True" * (not reached)
+            yield f"stretches.append(run.advance({round(time - reached, 10):.15g}{first}))"
+            reached = time
+        if statement:
+            yield statement
+    yield from ['result = xr.concat(stretches, "time")', "print(result)", ""]
+
+
+def python_script(scenario: Scenario) -> str:
+    """Only checked names and numbers enter the script, never a visitor's text."""
+    return "\n".join(_lines(scenario))

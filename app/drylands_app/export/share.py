@@ -1,0 +1,42 @@
+"""A link to pass on, with its QR code."""
+
+import dataclasses
+import os
+from typing import Any
+from urllib.parse import urlsplit
+
+import segno
+
+from drylands.errors import InputError
+from drylands_app.lessons import lesson_names
+from drylands_app.links import write_link
+from drylands_app.scenario import Scenario, View
+
+SHARED_ADDRESS = "DRYLANDS_ADDRESS"
+"""The environment variable that holds the address at which other devices reach this server."""
+
+
+def share_card(address: str, scenario: Scenario, view: View) -> dict[str, Any]:
+    """`address` is where the visitor's browser found the page."""
+    cautions = []
+    try:
+        local = urlsplit(address).hostname in ("localhost", "127.0.0.1", "::1")
+    except ValueError:
+        raise InputError("This page's address cannot be read.") from None
+    if local and SHARED_ADDRESS in os.environ:
+        address = os.environ[SHARED_ADDRESS]
+    elif local:
+        cautions.append(
+            "This link opens on this computer only. For a class, start with: drylands serve --share"
+        )
+    if scenario.rainfall or scenario.baseline_rainfall:
+        cautions.append("A link cannot carry your rainfall record. A scenario file does.")
+    if view.lesson and view.lesson not in lesson_names():
+        cautions.append("A link cannot carry your own lesson. A scenario file does.")
+        view = dataclasses.replace(view, lesson="")
+    link = f"{address[:300]}?{write_link(scenario, view)}"
+    try:
+        rows = ["".join(map(str, row)) for row in segno.make(link, error="l", micro=False).matrix]
+    except segno.DataOverflowError:
+        rows = []
+    return {"link": link, "code": rows, "cautions": cautions}

@@ -1,0 +1,1 @@
+"""The live view: the run on the server, and the frames that the browser plays."""

@@ -1,0 +1,209 @@
+"""A scenario being played: its run, its baseline, and the changes made along the way."""
+
+import dataclasses
+import time
+from collections import deque
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drylands.errors import InputError, check_number, quoted, unknown_name
+from drylands.model import Model
+from drylands.parameters import Value
+from drylands_app import limits
+from drylands_app.live.track import WINDOW_SECONDS, Track, companion_runs, sample_interval
+from drylands_app.scenario import Change, Rainfall, Scenario
+
+SHOCK_SHARE = 0.6
+BRUSH_RADIUS = 0.07
+_TRANSECTS_PER_WINDOW = 160
+_REPLAY_SAMPLES = 2000
+
+
+class Mark(NamedTuple):
+    """A change as the time series shows it. Changes of one `topic` close together share a label."""
+
+    number: int
+    time: float
+    topic: str
+    label: str
+
+
+def brush(shape: tuple[int, ...], place: list[float], radius: float) -> NDArray[np.bool_]:
+    """The sites within `radius` of `place`, both as shares of the landscape's side."""
+    axes = (np.indices(shape) + 0.5) / shape[0]
+    return sum((axis - at) ** 2 for axis, at in zip(axes, place, strict=True)) <= radius**2
+
+
+def setting_text(model: Model, name: str) -> str:
+    parameter, value = model.parameter(name), getattr(model, name)
+    if isinstance(value, bool):
+        return f"{parameter.label} {'on' if value else 'off'}"
+    return f"{parameter.label} {value if isinstance(value, str) else format(value, '.4g')}"
+
+
+class Playback:
+    def __init__(self, scenario: Scenario) -> None:
+        """Start the scenario at time 0. Call `replay` to go on to where it was saved."""
+        self._start = scenario
+        self.rainfall, self.baseline_rainfall = scenario.rainfall, scenario.baseline_rainfall
+        self.changes: list[Change] | None = []
+        """None once there have been too many to remember."""
+        self.marks: deque[Mark] = deque(maxlen=200)
+        self.revision = 0
+        """Counts changes, so that views can tell when to look again."""
+        self.speed = 1.0
+        self.main = self._track(scenario.model, scenario.rainfall)
+        self.baseline = None
+        if scenario.baseline is not None and scenario.baseline.time_unit == self.model.time_unit:
+            self.baseline = self._track(scenario.baseline, scenario.baseline_rainfall)
+
+    def _track(self, model: Model, rainfall: Rainfall | None) -> Track:
+        limits.check_model(model)
+        start = self._start
+        years = None if rainfall is None else rainfall.years
+        runs = companion_runs(start.model)
+        return Track(model.replace().start(start.seed, runs=runs, rainfall=years, initial=start.initial))
+
+    @property
+    def model(self) -> Model:
+        return self.main.model
+
+    @property
+    def time(self) -> float:
+        return self.main.run.time
+
+    @property
+    def tracks(self) -> list[Track]:
+        return [self.main] if self.baseline is None else [self.main, self.baseline]
+
+    @property
+    def window(self) -> float:
+        """The time that the time series spans."""
+        return self.model.pace * WINDOW_SECONDS * max(self.speed, 1)
+
+    @property
+    def cost(self) -> float:
+        """Estimated seconds of one core for a unit of time."""
+        return sum(track.model.cost * track.run.runs for track in self.tracks)
+
+    def present(self) -> Scenario:
+        """A scenario that starts afresh with the settings as they are now. It shares this one's models."""
+        baseline = self.baseline and self.baseline.model
+        start = self._start
+        return Scenario(
+            self.model, start.seed, start.initial, self.rainfall, baseline, self.baseline_rainfall
+        )
+
+    def so_far(self) -> Scenario:
+        """A scenario that replays to this very moment."""
+        if self.changes is None:
+            raise InputError(
+                f"This run has had more than {limits.MAX_CHANGES:,} changes, too many to save. Restart it first."
+            )
+        return dataclasses.replace(self._start, changes=list(self.changes), duration=self.time)
+
+    def advance_to(self, time: float) -> None:
+        for track in self.tracks:
+            track.advance_to(time, self.window / _TRANSECTS_PER_WINDOW)
+
+    def replay(self) -> None:
+        """Make the scenario's changes again, each at its time, and stop at its end."""
+        end, deadline = self._start.duration, time.thread_time() + limits.MAX_REPLAY_SECONDS
+        too_long = InputError(f"That scenario takes more than {limits.MAX_REPLAY_SECONDS} seconds to replay.")
+
+        def go_to(stop: float) -> None:
+            while stop - self.time > self.model.step / 2:
+                if time.thread_time() + self.cost * (stop - self.time) / 3 > deadline:
+                    raise too_long
+                stride = min(_REPLAY_SAMPLES * sample_interval(self.model), 0.5 / self.cost)
+                self.advance_to(min(stop + self.model.step / 2, self.time + max(stride, self.model.step)))
+
+        for change in self._start.changes:
+            go_to(check_number("The time of a change", change.get("time"), self.time, end))
+            self.apply(change)
+            if time.thread_time() > deadline:
+                raise too_long
+        go_to(end)
+
+    def apply(self, change: Change) -> None:
+        """Check a change, make it, and remember it. A refused change leaves everything as it was."""
+        actions = {
+            "set": self._set,
+            "clear": self._clear,
+            "replant": self._replant,
+            "pin": self._pin,
+            "unpin": self._unpin,
+            "random-rain": self._random_rain,
+        }
+        name = change.get("do")
+        if not isinstance(name, str) or name not in actions:
+            raise unknown_name("change", name, actions)
+        topic, label, arguments = actions[name](change)
+        self.revision += 1
+        self.marks.append(Mark(self.revision, self.time, topic, label))
+        if self.changes is not None:
+            self.changes.append({"time": self.time, "do": name, **arguments})
+            if len(self.changes) > limits.MAX_CHANGES:
+                self.changes = None
+
+    # Each action returns its mark's topic and label, and its checked arguments.
+
+    def _set(self, change: Change) -> tuple[str, str, Change]:
+        sent = change.get("values")
+        if not isinstance(sent, dict) or not sent:
+            raise InputError(f"A change of settings needs values, not {quoted(sent)}.")
+        values: dict[str, Value] = {
+            name: self.model.parameter(name).clean(each) for name, each in sent.items()
+        }
+        if fixed := [name for name in values if self.model.parameter(name).restarts]:
+            raise InputError(f"{fixed[0]} cannot change during a run.")
+        limits.check_model(self.model.replace(**values))
+        self.model.update(**values)
+        self.main.start_afresh()
+        name = next(iter(values))
+        return name, setting_text(self.model, name), {"values": values}
+
+    def _brushed(self, change: Change) -> tuple[list[tuple[Track, Any]], Change]:
+        """The tracks that a shock or a planting reaches, each with its sites."""
+        for track in self.tracks:
+            track.start_afresh()
+        place, dimensions = change.get("place"), len(self.model.field_shape)
+        if place is None:
+            return [(track, None) for track in self.tracks], {}
+        if not (dimensions and isinstance(place, list) and len(place) == dimensions):
+            raise InputError(f"A place on this land needs {dimensions} numbers, not {quoted(place)}.")
+        place = [check_number("A place", each, 0, 1) for each in place]
+        radius = check_number("radius", change.get("radius", BRUSH_RADIUS), 0, 1)
+        alike = [track for track in self.tracks if len(track.model.field_shape) == dimensions]
+        reached = [(track, brush(track.model.field_shape, place, radius)) for track in alike]
+        return reached, {"place": place, "radius": radius}
+
+    def _clear(self, change: Change) -> tuple[str, str, Change]:
+        share = check_number("share", change.get("share", SHOCK_SHARE), 0, 1)
+        reached, arguments = self._brushed(change)
+        for track, sites in reached:
+            track.run.clear(share, sites)
+        return "clear", "Cleared", {"share": share, **arguments}
+
+    def _replant(self, change: Change) -> tuple[str, str, Change]:
+        reached, arguments = self._brushed(change)
+        for track, sites in reached:
+            track.run.replant(sites)
+        return "replant", "Replanted", arguments
+
+    def _pin(self, change: Change) -> tuple[str, str, Change]:
+        self.baseline, self.baseline_rainfall = Track(self.main.run._fork()), self.rainfall
+        self.main.start_afresh()
+        return "pin", "Pinned", {}
+
+    def _unpin(self, change: Change) -> tuple[str, str, Change]:
+        self.baseline = self.baseline_rainfall = None
+        return "pin", "", {}
+
+    def _random_rain(self, change: Change) -> tuple[str, str, Change]:
+        self.rainfall = None
+        self.main.run.use_rainfall(None)
+        self.main.start_afresh()
+        return "rain", "Random rain", {}

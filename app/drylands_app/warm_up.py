@@ -1,0 +1,37 @@
+"""Compile or load every model's kernels before a visitor needs them."""
+
+import functools
+import threading
+
+from drylands.models import MODEL_KEYS, model_class
+from drylands_app.faults import explain
+
+
+def warm_up() -> None:
+    for key in MODEL_KEYS:
+        kind = model_class(key)
+        for values in ({}, *(preset.values for preset in kind.presets)):
+            model = kind(**values)
+            model.start(0)._stretch(model.sample_interval)
+            model._equilibria(model.settings())
+            model.stationary_density([0.5])
+
+
+@functools.cache
+def warm_up_in_background() -> None:
+    """Only the first call does anything."""
+
+    def guarded() -> None:
+        try:
+            warm_up()
+        except Exception as error:
+            explain(error)
+
+    # A moment later, so that the first visitor's first frames do not share the interpreter with it.
+    timer = threading.Timer(1, guarded)
+    timer.daemon = True
+    timer.start()
+
+
+if __name__ == "__main__":
+    warm_up()

@@ -1,0 +1,109 @@
+// A HoloViews plot with its title, legend, summary and downloads.
+import { byId, constants, make, prefersStillness, setLegend } from "drylands/dom"
+import { isDark, onLookChange, styleFigure } from "drylands/theme"
+
+function recoloured(text) {
+  if (!isDark()) return text
+  const { light, dark } = constants.palettes
+  return Object.keys(light).reduce((so_far, name) => so_far.replaceAll(light[name], dark[name]), text)
+}
+
+/** Move a dot along a curve's points. Returns a function that stops it. */
+function playTrace(figure, renderer) {
+  const [seconds, trail] = renderer.tags
+  const { x, y } = renderer.data_source.data
+  const dot = new Bokeh.ColumnDataSource({ data: { x: [], y: [] } })
+  const path = new Bokeh.ColumnDataSource({ data: { x: [], y: [] } })
+  const { line_color } = renderer.glyph
+  const fields = { x: { field: "x" }, y: { field: "y" }, line_color }
+  // The whole curve stays, unseen, so that the axes hold still.
+  renderer.glyph.line_alpha = 0
+  figure.add_glyph(new Bokeh.Line({ ...fields, line_width: 2.2 }), path)
+  figure.add_glyph(new Bokeh.Scatter({ ...fields, size: 14, fill_color: line_color }), dot)
+  const started = performance.now()
+  const timer = setInterval(() => {
+    const done = prefersStillness() ? 1 : Math.min(1, (performance.now() - started) / 1000 / seconds)
+    const last = Math.round(done * (x.length - 1))
+    dot.data = { x: [x[last]], y: [y[last]] }
+    if (trail) path.data = { x: x.slice(0, last + 1), y: y.slice(0, last + 1) }
+    if (done === 1) clearInterval(timer)
+  }, 50)
+  return () => clearInterval(timer)
+}
+
+async function embed(plotText, holder, onClick) {
+  const plots = Bokeh.Document.from_json(JSON.parse(recoloured(plotText)).doc)
+  const [figure] = plots.roots()
+  styleFigure(figure)
+  const stops = figure.renderers.filter((each) => each.name === "trace").map((each) => playTrace(figure, each))
+  const views = await Bokeh.embed.add_document_standalone(plots, holder)
+  const view = views.get(figure)
+  holder.addEventListener("click", (event) => {
+    const box = view.el.getBoundingClientRect()
+    const [left, top] = [event.clientX - box.left, event.clientY - box.top]
+    if (view.frame.bbox.contains(left, top)) onClick(view.frame.x_scale.invert(left), view.frame.y_scale.invert(top))
+  })
+  await view.ready
+  return () => {
+    for (const stop of stops) stop()
+    plots.clear()
+    Bokeh.documents.splice(Bokeh.documents.indexOf(plots), 1)
+    holder.remove()
+  }
+}
+
+export function chart({ spec, send, showError }) {
+  const heading = make("h3")
+  const icon = byId("page-live").querySelector(".saver svg").cloneNode()
+  icon.append(byId("i-save").firstElementChild.cloneNode())
+  icon.setAttribute("viewBox", "0 0 16 16")
+  const opener = make("summary", { title: "Save" }, icon)
+  const saves = ["csv", "png", "svg"].map((save) => make("button", { click: () => send({ save }) }, save.toUpperCase()))
+  const plot = make("div", { class: `plot ${spec.clickable ? "clickable" : ""}`, role: "img", style: `height: ${spec.height / 15}rem` })
+  const legend = make("div", { class: "legend" })
+  const summary = make("p", { class: "note" })
+  const caption = make("figcaption", {}, heading, make("details", { class: "menu saver" }, opener, make("div", {}, ...saves)))
+  const element = make("figure", { class: "chart card", "aria-busy": "true" }, caption, plot, legend, summary)
+  let wanted = ""
+  let dispose = () => {}
+  let drawing = Promise.resolve()
+
+  // The new plot is drawn unseen and then swapped in, so that nothing flickers.
+  function draw() {
+    const text = wanted
+    drawing = drawing.then(async () => {
+      if (text !== wanted || !text) return
+      const holder = plot.appendChild(make("div", { style: "visibility: hidden" }))
+      const disposeNew = await embed(text, holder, (x, y) => spec.clickable && send({ click: [x, y] }))
+      dispose()
+      dispose = disposeNew
+      holder.style.visibility = ""
+      element.setAttribute("aria-busy", text !== wanted)
+    }).catch((error) => {
+      console.error(error)
+      showError("This plot could not be drawn.")
+    })
+  }
+  const stopListening = onLookChange(draw)
+
+  return {
+    element,
+    show({ title = "Plot", summary: words = "", legend: entries = [], plot: item }) {
+      heading.textContent = title
+      summary.textContent = words
+      plot.setAttribute("aria-label", `${title}. ${words}`)
+      opener.setAttribute("aria-label", `Save ${title}`)
+      setLegend(legend, entries)
+      const text = item ? JSON.stringify(item) : ""
+      if (text === wanted) return
+      wanted = text
+      element.setAttribute("aria-busy", "true")
+      draw()
+    },
+    remove() {
+      wanted = ""
+      stopListening()
+      drawing.then(() => dispose())
+    },
+  }
+}

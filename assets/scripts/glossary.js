@@ -1,0 +1,27 @@
+// Glossary terms in running text become buttons that show their meaning.
+import { byId, constants, make } from "drylands/dom"
+
+const terms = new Map(constants.glossary.flatMap((term) => term.spellings.map((each) => [each.toLowerCase(), term])))
+const longestFirst = [...terms.keys()].sort((a, b) => b.length - a.length)
+const pattern = new RegExp(`(?<![\\p{L}_])(${longestFirst.join("|")})(?![\\p{L}_])`, "iu")
+
+function explain(button, spelling, term) {
+  const box = byId("meaning")
+  const place = button.getBoundingClientRect()
+  box.replaceChildren(make("strong", {}, `${spelling[0].toUpperCase()}${spelling.slice(1)}. `), term.meaning)
+  box.showPopover()
+  const below = place.bottom + box.offsetHeight + 12 < innerHeight
+  box.style.left = `${Math.max(8, Math.min(place.left, innerWidth - box.offsetWidth - 8))}px`
+  box.style.top = `${below ? place.bottom + 6 : place.top - box.offsetHeight - 6}px`
+}
+
+/** `text` as nodes, with the first mention of each term not yet `seen` made a button. */
+export function withTerms(text, seen = new Set()) {
+  return text.split(pattern).map((part, index) => {
+    const term = index % 2 ? terms.get(part.toLowerCase()) : null
+    if (!term || seen.has(term)) return part
+    seen.add(term)
+    const button = make("button", { class: "term", type: "button", click: () => explain(button, part, term) }, part)
+    return button
+  })
+}

@@ -1,0 +1,53 @@
+// A lesson step: predict, try, then read why.
+import { byId, make } from "drylands/dom"
+import { withTerms } from "drylands/glossary"
+
+export class Guide {
+  #shown = ""
+
+  constructor(command) {
+    this.command = command
+  }
+
+  show(step) {
+    byId("guide").hidden = !step
+    byId("page-live").classList.toggle("in-lesson", Boolean(step))
+    const key = JSON.stringify(step)
+    if (step && key !== this.#shown) this.#render(step, { stage: step.predict ? "predict" : "try", focus: this.#shown !== "" })
+    this.#shown = key
+  }
+
+  #render(step, { stage, choice, focus = true }) {
+    const seen = new Set()
+    const words = (text, attributes = {}, lead = "") => text && make("p", attributes, lead && make("strong", {}, `${lead} `), ...withTerms(text, seen))
+    const button = (label, click, attributes = {}) => make("button", { ...attributes, click }, label)
+    const go = (number) => () => this.command({ do: "lesson", step: number })
+    const move = (next) => () => this.#render(step, { choice, ...next })
+    const right = step.options.find((each) => each.right)
+    const verdict = choice && (choice.right ? "You predicted it." : `The answer: ${right.text}`)
+    const last = step.number === step.count
+
+    const body = {
+      predict: () => [
+        words(step.say),
+        words(step.predict, {}, "Predict."),
+        ...step.options.map((option) => button(option.text, move({ stage: "try", choice: option }), { class: "option" })),
+        !step.options.length && button("I have a prediction", move({ stage: "try" }), { class: "option" }),
+      ],
+      try: () => [
+        step.predict ? choice && words(`You said: ${choice.text}`, { class: "note" }) : words(step.say),
+        words(step.try, { class: "task" }, "Try it."),
+        make("footer", {}, button("Set up again", go(step.number), { class: "link" }), button("Explain", move({ stage: "explain" }), { class: "primary" })),
+      ],
+      explain: () => [
+        words(step.explain, {}, verdict),
+        make("footer", {}, button("Try again", move({ stage: "try" }), { class: "link" }), button(last ? "Finish" : "Next step", go(last ? 0 : step.number + 1), { class: "primary" })),
+      ],
+    }[stage]()
+    const heading = make("h2", { tabindex: "-1" }, step.title)
+    const exits = make("span", { class: "buttons" }, step.number > 1 && button("Back", go(step.number - 1), { class: "link" }), button("Leave", go(0), { class: "link" }))
+    const header = make("header", { class: "note" }, make("span", {}, `${step.lesson} · ${step.number} of ${step.count}`), exits)
+    byId("guide").replaceChildren(header, heading, ...body.filter((each) => each))
+    if (focus) heading.focus()
+  }
+}

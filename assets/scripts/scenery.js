@@ -1,0 +1,110 @@
+// Paints the land: a view across a plain, or a map from above.
+import { constants } from "drylands/dom"
+
+const SHADES = constants.landScale.map((hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)))
+const HORIZON = 0.27
+const clamp = (value) => Math.max(0, Math.min(1, value))
+
+/** Evenly scattered places, far to near, each with the cover at which its plant appears. */
+function scatter(count, offset) {
+  const spread = (index, rate) => (offset + index * rate) % 1
+  const places = Array.from({ length: count }, (_, index) => ({
+    x: (spread(index, 0.7548777) + 0.02 * Math.sin(index * 12.9898) + 1) % 1,
+    depth: spread(index, 0.5698403) ** 1.4,
+    threshold: (index + 0.5) / count,
+    kind: index % 3,
+  }))
+  return places.sort((a, b) => a.depth - b.depth)
+}
+
+function sprite(paint) {
+  const canvas = Object.assign(document.createElement("canvas"), { width: 96, height: 96 })
+  paint(canvas.getContext("2d"))
+  return canvas
+}
+
+const tuft = (green) =>
+  sprite((pen) => {
+    pen.fillStyle = green
+    for (let blade = -4; blade <= 4; blade++) {
+      const height = 88 - 2.6 * blade * blade - 9 * (blade & 1)
+      pen.fill(new Path2D(`M${43 + 2 * blade} 96 Q${46 + 3 * blade} ${96 - 0.7 * height} ${48 + 11 * blade} ${96 - height} Q${51 + 4 * blade} ${96 - 0.55 * height} ${53 + 2 * blade} 96`))
+    }
+  })
+
+const tree = (green) =>
+  sprite((pen) => {
+    Object.assign(pen, { strokeStyle: "#5b4630", lineWidth: 4, lineCap: "round", fillStyle: green })
+    pen.stroke(new Path2D("M48 94 Q50 70 47 62 Q40 52 28 44 M47 64 Q58 52 70 44 M47 62 L49 38"))
+    for (const [x, y, wide, tall] of [[48, 32, 30, 11], [24, 41, 22, 8], [72, 40, 22, 8]]) {
+      pen.beginPath()
+      pen.ellipse(x, y, wide, tall, 0, 0, 7)
+      pen.fill()
+    }
+  })
+
+const PLANTS = {
+  grass: { places: scatter(460, 0.1), sprites: ["#2f8154", "#4d9655", "#1c6b48"].map(tuft), size: 0.2 },
+  trees: { places: scatter(44, 0.37), sprites: ["#1f5a3c", "#2c6b40", "#38623a"].map(tree), size: 0.62 },
+}
+const EVERYTHING = Object.entries(PLANTS)
+  .flatMap(([name, { places }]) => places.map((place) => ({ name, ...place })))
+  .sort((a, b) => a.depth - b.depth)
+
+function gradient(pen, line, colours) {
+  const fill = pen.createLinearGradient(...line)
+  colours.forEach((each, index) => fill.addColorStop(index / (colours.length - 1), each))
+  return fill
+}
+
+/** `cover.grass(x)` and `cover.trees(x)` give a share from 0 to 1 at each place across the picture. */
+export function paintPlain(pen, width, height, { cover, water, fire, dark }) {
+  const horizon = HORIZON * height
+  const surface = water === null ? height : 0.86 * height
+  pen.fillStyle = gradient(pen, [0, 0, 0, horizon], dark ? ["#2c4256", "#8a7a66"] : ["#bfdcee", "#f7efdc"])
+  pen.fillRect(0, 0, width, horizon + 1)
+  pen.fillStyle = dark ? "#6f6553" : "#dcc9a3"
+  const hills = Array.from({ length: 41 }, (_, at) => `L${(at * width) / 40} ${horizon * (0.8 - 0.13 * Math.sin(at / 3.1) - 0.07 * Math.sin(at / 1.3))}`)
+  pen.fill(new Path2D(`M0 ${horizon + 1} ${hills.join(" ")} L${width} ${horizon + 1}`))
+  const greenness = (x) => clamp(cover.grass(x) + 0.6 * cover.trees(x))
+  const ground = Array.from({ length: 64 }, (_, at) => constants.landScale[Math.round(105 * greenness(at / 63))])
+  pen.fillStyle = gradient(pen, [0, 0, width, 0], ground)
+  pen.fillRect(0, horizon, width, surface - horizon)
+
+  for (const { name, x, depth, threshold, kind } of EVERYTHING) {
+    const grown = clamp((cover[name](x) - 0.94 * threshold) / 0.06)
+    const size = grown * PLANTS[name].size * height * (0.35 + 0.65 * depth)
+    const foot = horizon + 2 + depth * (surface - horizon - 2)
+    if (size > 1) pen.drawImage(PLANTS[name].sprites[kind], x * width - size / 2, foot - size, size, size)
+  }
+  if (fire > 0.02) {
+    pen.fillStyle = gradient(pen, [0, 0.3 * horizon, 0, 1.6 * horizon], ["#e8703000", `rgb(232 112 48 / ${0.5 * fire})`, "#e8703000"])
+    pen.fillRect(0, 0, width, 2 * horizon)
+  }
+  if (water !== null) {
+    pen.fillStyle = `color-mix(in srgb, #3d7fb5 ${Math.round(100 * clamp(water))}%, #cdb283)`
+    pen.fillRect(0, surface, width, height - surface)
+  }
+}
+
+const tile = document.createElement("canvas")
+
+/** A square landscape, centred. Returns the box that it fills. */
+export function paintMap(pen, width, height, shades) {
+  const side = Math.round(Math.sqrt(shades.length))
+  const picture = new ImageData(side, side)
+  for (let site = 0; site < shades.length; site++) {
+    const [red, green, blue] = SHADES[shades[site]]
+    picture.data[4 * site] = red
+    picture.data[4 * site + 1] = green
+    picture.data[4 * site + 2] = blue
+    picture.data[4 * site + 3] = 255
+  }
+  tile.width = tile.height = side
+  tile.getContext("2d").putImageData(picture, 0, 0)
+  const size = Math.min(width, height)
+  const box = { left: (width - size) / 2, top: (height - size) / 2, width: size, height: size }
+  pen.clearRect(0, 0, width, height)
+  pen.drawImage(tile, box.left, box.top, size, size)
+  return box
+}

@@ -1,0 +1,74 @@
+// Plays the timeline into the plots and the land, no faster than the device can paint.
+import { DiagramPlot } from "drylands/diagram-plot"
+import { HistogramPlot } from "drylands/histogram-plot"
+import { Land } from "drylands/land"
+import { SeriesPlot } from "drylands/series-plot"
+import { StripPlot } from "drylands/strip-plot"
+import { onLookChange } from "drylands/theme"
+
+const QUICKEST_FRAME_MS = 40
+const SUMMARY_MS = 500
+
+export class Stage {
+  #state
+  #waiting = false
+  #restUntil = 0
+  #paintMs = 0
+  #summarisedAt = 0
+  #rest = 0
+
+  constructor(state, connection) {
+    this.#state = state
+    this.connection = connection
+    this.series = new SeriesPlot()
+    this.histogram = new HistogramPlot()
+    this.diagram = new DiagramPlot()
+    this.strip = new StripPlot()
+    this.land = new Land((command) => connection.command(command), () => this.redraw())
+    this.moving = [this.series, this.diagram, this.strip, this.land]
+    onLookChange(() => this.redraw())
+  }
+
+  take(frame) {
+    const state = this.#state
+    if (frame.settings || frame.view) for (const part of this.moving) part.configure(state)
+    if (frame.histograms || frame.settings) this.histogram.update(state)
+    // The axis grows for a run that overshoots, and does not shrink until the run restarts.
+    const highest = Math.max(...state.timeline.columns[1].slice(-frame.samples.count - 1))
+    if (frame.setup) state.top = 0
+    state.top = Math.max(state.top, state.settings.ceiling, highest > 1.05 * state.top ? highest : 0)
+    for (const plot of [this.series, this.histogram, this.diagram]) plot.setTop(state.top)
+    this.redraw()
+  }
+
+  /** Draw soon. `urgent` skips the rest between frames, for a hand on a slider. */
+  redraw(urgent = false) {
+    if (urgent) this.#restUntil = 0
+    if (this.#waiting || !this.#state.settings) return
+    clearTimeout(this.#rest)
+    const wait = this.#restUntil - performance.now()
+    if (wait > 0) this.#rest = setTimeout(() => this.redraw(true), wait)
+    else this.#draw()
+  }
+
+  #draw() {
+    const state = this.#state
+    const started = performance.now()
+    const more = state.timeline.tick(started)
+    const shown = state.timeline.view(state.settings.window)
+    for (const part of this.moving) part.draw(state, shown, this.connection.playing)
+    if (started - this.#summarisedAt > SUMMARY_MS || !this.connection.playing) {
+      this.#summarisedAt = started
+      for (const part of this.moving) part.summarise(state, shown)
+    }
+    // Bokeh paints in the next animation frame. A slow device then rests for as long as that took.
+    this.#waiting = true
+    const drawn = state.timeline.columns
+    requestAnimationFrame(() => setTimeout(() => {
+      this.#waiting = false
+      this.#paintMs += 0.2 * (Math.min(performance.now() - started, 300) - this.#paintMs)
+      this.#restUntil = started + Math.max(QUICKEST_FRAME_MS, 2 * this.#paintMs)
+      if (more || drawn !== state.timeline.columns) this.redraw()
+    }))
+  }
+}

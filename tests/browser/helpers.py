@@ -1,0 +1,108 @@
+"""What browser tests do again and again."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.servers import ROOT
+
+PATIENCE_MS = 90_000
+AXE = ROOT / ".tools" / "node_modules" / "axe-core" / "axe.min.js"
+expect.set_options(timeout=PATIENCE_MS)
+
+
+def missing(reason):
+    """Skip for want of a tool, except in CI, which must have them all."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def launch_chromium(playwright):
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    if path is None:
+        missing("no Chromium on PATH, so browser tests cannot run")
+    return playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+
+
+def wait_for_live(page):
+    page.wait_for_selector("html:not(.starting)", state="attached")
+
+
+def wait_for_charts(page, count=1):
+    """Until at least `count` charts are on show, no job runs, and no chart is being drawn."""
+    expect(page.locator("figure.chart:visible").nth(count - 1)).to_be_visible()
+    for _ in range(2):
+        expect(page.locator(".job[data-state=running]:visible")).to_have_count(0)
+        expect(page.locator("figure.chart[aria-busy=true]:visible")).to_have_count(0)
+        page.wait_for_timeout(300)
+
+
+_SOURCE = "Bokeh.documents.map((each) => each.get_model_by_name(name)).find((found) => found)"
+
+
+def plotted(page, name):
+    """The columns of a live plot's data source."""
+    columns = f"Object.entries({_SOURCE}.data).map(([key, values]) => [key, Array.from(values)])"
+    return page.evaluate(f"(name) => Object.fromEntries({columns})", name)
+
+
+def wait_until_plotted(page, name, condition):
+    """`condition` is JavaScript on the source's `data`."""
+    check = f"(name) => {{ const data = {_SOURCE}?.data; return data && ({condition}) }}"
+    page.wait_for_function(check, arg=name, polling=100)
+
+
+def run_time(page):
+    return plotted(page, "series")["x"][-1]
+
+
+def slider(page, name):
+    return page.locator(f"[data-name={name}] input[type=range]")
+
+
+def drag(page, name, share, release=True):
+    """Drag a live slider's thumb to `share` of its track."""
+    control = slider(page, name)
+    control.scroll_into_view_if_needed()
+    box = control.bounding_box()
+    start = control.evaluate("(range) => (range.value - range.min) / (range.max - range.min)")
+    height = box["y"] + box["height"] / 2
+    page.mouse.move(box["x"] + 9 + start * (box["width"] - 18), height)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 9 + share * (box["width"] - 18), height, steps=6)
+    if release:
+        page.mouse.up()
+
+
+def type_value(page, name, value):
+    box = page.locator(f"[data-name={name}] .reading input")
+    box.fill(str(value))
+    box.press("Enter")
+
+
+def saved(page, button):
+    """Click, and return the path of the file that the browser saves."""
+    with page.expect_download() as download:
+        button.click()
+    return Path(download.value.path())
+
+
+def screenshot(page, name, full_page=False):
+    if folder := os.environ.get("DRYLANDS_SCREENSHOTS"):
+        page.screenshot(path=Path(folder) / f"{name}.png", full_page=full_page)
+
+
+def assert_accessible(page):
+    """axe-core finds nothing serious or critical, and nothing spills sideways."""
+    if not AXE.exists():
+        missing("axe-core is not installed: run `make axe`")
+    page.evaluate(AXE.read_text())
+    violations = page.evaluate("async () => (await axe.run({resultTypes: ['violations']})).violations")
+    grave = [each for each in violations if each["impact"] in ("serious", "critical")]
+    assert not [
+        (each["id"], node["html"], node["failureSummary"]) for each in grave for node in each["nodes"]
+    ]
+    assert page.evaluate("document.documentElement.scrollWidth <= document.documentElement.clientWidth")
