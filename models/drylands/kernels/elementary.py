@@ -70,7 +70,13 @@ def half_uniform(word: np.uint64) -> float:
 
 
 @kernel(forceinline=True)
-def normal(key: np.uint64, counter: int) -> float:
-    """Standard normal, by Box and Muller over half a turn. Uses counters `counter` and `counter + 1`."""
-    angle = math.pi * (uniform(key, counter + 1) - 0.5)
-    return math.sqrt(-2.0 * log(uniform(key, counter))) * angle * _series(_SINE_SERIES, angle * angle)
+def radius(chance: float) -> float:
+    """Box and Muller: this of one uniform number times `projection` of another is a standard normal."""
+    return math.sqrt(-2.0 * log(chance))
+
+
+@kernel(forceinline=True)
+def projection(chance: float) -> float:
+    """The sine of an angle that is uniform over half a turn, which has the law of a whole turn's cosine."""
+    angle = math.pi * (chance - 0.5)
+    return angle * _series(_SINE_SERIES, angle * angle)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drylands.kernels.blocks import LANES, Block, block_type, helper
+from drylands.kernels.blocks import LANES, Block, block_type, helper, new_block, padded
 from drylands.kernels.compile import kernel
-from drylands.kernels.elementary import exp, log, normal, uniform
+from drylands.kernels.elementary import exp, log, projection, radius, uniform
 from drylands.kernels.streams import recorded_rain, substream
 
 Floats = NDArray[np.float64]
@@ -17,6 +17,7 @@ _BLOCK = block_type(
     floats="grass roots wood low_years rain fires resets cover chance grass_burn wood_burn",
     words="rain_key fire_key",
 )
+_BLOCK_SIZE = _BLOCK.itemsize
 _RAIN_STREAM, _FIRE_STREAM = range(2)
 # Less than this is nothing: denormal numbers would slow a dying run.
 _TRACE = 1e-100
@@ -74,7 +75,12 @@ def _draw_rain(block: Block, lanes: int, year: int, given: Constants) -> None:
         return
     spread = math.sqrt(log_variance)
     for lane in range(lanes):
-        block.rain[lane] = spread * normal(block.rain_key[lane], 2 * year) - 0.5 * log_variance
+        block.rain[lane] = uniform(block.rain_key[lane], 2 * year)
+        block.chance[lane] = uniform(block.rain_key[lane], 2 * year + 1)
+    for lane in range(lanes):
+        block.rain[lane] = spread * radius(block.rain[lane])
+    for lane in range(lanes):
+        block.rain[lane] = block.rain[lane] * projection(block.chance[lane]) - 0.5 * log_variance
     for lane in range(lanes):
         block.rain[lane] = max(given.rainfall_mean * exp(block.rain[lane]) + cycle, 0.0)
 
@@ -140,6 +146,12 @@ def _grow(block: Block, lanes: int, given: Constants) -> None:
         block.wood[lane] = wood if wood > _TRACE else 0.0
 
 
+@helper
+def _report(values: Floats, lanes: int, series: Floats, first: int, column: int) -> None:
+    for lane in range(lanes if series.size else 0):
+        series[np.uint64(first + lane), np.uint64(column)] = values[lane]
+
+
 @kernel
 def advance(
     state: tuple[Floats, ...],
@@ -150,10 +162,10 @@ def advance(
     given: Constants,
     out: tuple[Floats, ...],
 ) -> None:
-    """Step every run. The lines below name the arrays of `state` and `out`."""
+    """Step every run. The lines below name the arrays of `state` and `out`; an empty series is left out."""
     grass, roots, wood, low_years = state
     grass_out, roots_out, wood_out, rain_out, fires_out, resets_out = out
-    blocks = np.zeros(1, _BLOCK)
+    blocks = new_block(_BLOCK, _BLOCK_SIZE)
     for first in range(0, keys.size, LANES):
         block, lanes, year = blocks[0], min(LANES, keys.size - first), first_year
         for lane in range(lanes):
@@ -168,23 +180,18 @@ def advance(
                     for lane in range(lanes):
                         block.rain[lane] = recorded_rain(record, first + lane, year)
                 else:
-                    _draw_rain(block, lanes, year, given)
+                    _draw_rain(block, padded(lanes), year, given)
                 if given.fire:
-                    _burn(block, lanes, year, given)
-                _grow(block, lanes, given)
+                    _burn(block, padded(lanes), year, given)
+                _grow(block, padded(lanes), given)
                 year += 1
-            for lane in range(lanes):
-                at = np.uint64(first + lane), np.uint64(column)
-                grass_out[at], roots_out[at], wood_out[at] = (
-                    block.grass[lane],
-                    block.roots[lane],
-                    block.wood[lane],
-                )
-                rain_out[at], fires_out[at], resets_out[at] = (
-                    block.rain[lane],
-                    block.fires[lane],
-                    block.resets[lane],
-                )
+            _report(block.grass, lanes, grass_out, first, column)
+            _report(block.roots, lanes, roots_out, first, column)
+            _report(block.wood, lanes, wood_out, first, column)
+            _report(block.rain, lanes, rain_out, first, column)
+            _report(block.fires, lanes, fires_out, first, column)
+            _report(block.resets, lanes, resets_out, first, column)
+            for lane in range(padded(lanes)):
                 block.fires[lane] = block.resets[lane] = 0.0
         for lane in range(lanes):
             run = first + lane

@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drylands.kernels.blocks import LANES, Block, block_type, helper
+from drylands.kernels.blocks import LANES, Block, block_type, helper, new_block, padded
 from drylands.kernels.compile import kernel
-from drylands.kernels.elementary import half_uniform, log, normal
+from drylands.kernels.elementary import half_uniform, log, projection, radius
 from drylands.kernels.streams import bits, recorded_rain
 
 Floats = NDArray[np.float64]
@@ -23,8 +23,11 @@ EXACT, DIFFUSION, MEAN_FIELD = range(3)
 TICKS_A_YEAR = 100
 
 # Plant and water units, the time of the next event, the total rate for which that time was drawn,
-# and this year's rain with the rates that it sets.
-_BLOCK = block_type(floats="plants water due total rain wetting drying", words="key draws")
+# this year's rain with the rates that it sets, and the random numbers for the next step.
+_BLOCK = block_type(
+    floats="plants water due total rain wetting drying first_draw second_draw", words="key draws"
+)
+_BLOCK_SIZE = _BLOCK.itemsize
 _EVAPORATION = 4.0
 _BALANCED_WATER = 75.0
 _TURNOVER_A_STEP = 0.05
@@ -89,15 +92,22 @@ def _jump(block: Block, lanes: int, until: float, floor: float, patch: Patch) ->
 
     A run that falls to the floor keeps the time of that event as its due time.
     """
+    for lane in range(lanes):
+        word = bits(block.key[lane], block.draws[lane])
+        block.first_draw[lane], block.second_draw[lane] = (
+            half_uniform(word),
+            half_uniform(word << np.uint64(32)),
+        )
+    for lane in range(lanes):
+        block.first_draw[lane] = -log(block.first_draw[lane])
     moved = 0
     for lane in range(lanes):
         plants, water, due = block.plants[lane], block.water[lane], block.due[lane]
         wetting, drying = block.wetting[lane], block.drying[lane]
         happens = (due <= until) & (plants > floor)
         step = 1.0 if happens else 0.0
-        word = bits(block.key[lane], block.draws[lane])
         growth, death, rain, _ = _rates(plants, water, wetting, drying, patch)
-        pick = half_uniform(word << np.uint64(32)) * block.total[lane]
+        pick = block.second_draw[lane] * block.total[lane]
         # The events lie in that order along the total rate, and evaporation takes the rest.
         grows = step * (pick < growth)
         grows_or_dies = step * (pick < growth + death)
@@ -105,7 +115,7 @@ def _jump(block: Block, lanes: int, until: float, floor: float, patch: Patch) ->
         plants += grows - (grows_or_dies - grows)
         water += (not_evaporation - grows_or_dies) - (step - not_evaporation) - grows
         total = _total_rate(plants, water, wetting, drying, patch)
-        wait = -log(half_uniform(word)) / total
+        wait = block.first_draw[lane] / total
         block.plants[lane], block.water[lane], block.total[lane] = plants, water, total
         block.due[lane] = due + (wait if happens & (plants > floor) else 0.0)
         block.draws[lane] += np.uint64(happens)
@@ -116,20 +126,25 @@ def _jump(block: Block, lanes: int, until: float, floor: float, patch: Patch) ->
 @helper
 def _diffuse(block: Block, start: int, stop: int, span: float, patch: Patch) -> None:
     for lane in range(np.uint64(start), np.uint64(stop)):
+        word = bits(block.key[lane], block.draws[lane])
+        block.first_draw[lane] = radius(half_uniform(word)) * projection(half_uniform(word << np.uint64(32)))
+    for lane in range(np.uint64(start), np.uint64(stop)):
+        word = bits(block.key[lane], block.draws[lane] + np.uint64(1))
+        block.second_draw[lane] = radius(half_uniform(word)) * projection(half_uniform(word << np.uint64(32)))
+        block.draws[lane] += np.uint64(2)
+    for lane in range(np.uint64(start), np.uint64(stop)):
         plants, water = block.plants[lane], block.water[lane]
         growth, death, rain, evaporation = _rates(
             plants, water, block.wetting[lane], block.drying[lane], patch
         )
-        key, draws = block.key[lane], np.int64(block.draws[lane])
         # Growth moves both, so water takes a share of the plants' noise: a Cholesky factor.
-        plant_noise = math.sqrt((growth + death) * span) * normal(key, draws)
+        plant_noise = math.sqrt((growth + death) * span) * block.first_draw[lane]
         shared = growth / (growth + death + 1e-100)
-        water_noise = math.sqrt((rain + evaporation + shared * death) * span) * normal(key, draws + 2)
+        water_noise = math.sqrt((rain + evaporation + shared * death) * span) * block.second_draw[lane]
         plants = min(plants + (growth - death) * span + plant_noise, patch.capacity)
         plants = plants if plants > patch.desert_level else 0.0
         water += (rain - evaporation - growth) * span + water_noise - shared * plant_noise
         block.plants[lane], block.water[lane] = plants, min(max(water, 0.0), patch.capacity - plants)
-        block.draws[lane] = draws + 4
 
 
 @helper
@@ -180,7 +195,7 @@ def advance(
     """Step every run. The lines below name the arrays of `state` and `out`."""
     plants, water, due, total = state
     vegetation_out, water_out, rain_out = out
-    blocks = np.zeros(1, _BLOCK)
+    blocks = new_block(_BLOCK, _BLOCK_SIZE)
     for first in range(0, keys.size, LANES):
         block, lanes = blocks[0], min(LANES, keys.size - first)
         for lane, run in enumerate(range(first, first + lanes)):
@@ -218,7 +233,7 @@ def time_to_desert(
     keys: Words, plants: float, water: float, horizon: float, patch: Patch, out: Floats
 ) -> None:
     """When each run first has no plants, or inf. A lane whose run has ended takes the next run."""
-    blocks, runs, ticks = np.zeros(1, _BLOCK), np.full(LANES, -1), np.zeros(LANES)
+    blocks, runs, ticks = new_block(_BLOCK, _BLOCK_SIZE), np.full(LANES, -1), np.zeros(LANES)
     waiting, ended = 0, 0
     while ended < keys.size:
         block, lanes = blocks[0], min(LANES, keys.size)

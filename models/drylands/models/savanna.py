@@ -1,24 +1,25 @@
 """Grass, roots and wood under grazing, fire and variable rain (Williams and Albertson 2006)."""
 
-import operator
-from typing import Any, ClassVar, Literal
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from drylands.description import RAINFALL, Batch, Equilibrium, Floats, Preset, Settings, Variable
 from drylands.errors import InputError, unknown_name
-from drylands.kernels.savanna import Constants, advance
 from drylands.models.savanna_equilibria import equilibria
+from drylands.models.savanna_factorial import factorial, step_runs
 from drylands.models.savanna_parameters import BIOMASS, MAX_BIOMASS, SavannaParameters
 from drylands.parameters import Value
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 Plant = Literal["grass", "wood"]
 
 _STATES = ("grass", "roots", "wood")
 _EVENTS = (Variable("fire", "Fire", role="event"), Variable("recolonised", "Recolonisation", role="event"))
-_SERIES = (*_STATES, "rainfall", "fire", "recolonised")
-_read_constants = operator.attrgetter(*Constants._fields)
 
 
 class Savanna(SavannaParameters):
@@ -106,6 +107,23 @@ class Savanna(SavannaParameters):
     def cost(self) -> float:
         return 2e-8
 
+    def factorial(
+        self,
+        vary: Mapping[str, Iterable[Value]],
+        duration: float,
+        runs: int = 100,
+        seed: int | None = None,
+        *,
+        variables: Sequence[str] = ("grass",),
+        threads: int | None = None,
+    ) -> "xr.Dataset":
+        """Simulate every combination of the values in `vary`, and keep the whole series of `variables`.
+
+        Returns a Dataset with a dim for each varied parameter, then (run, time). Each combination holds
+        the numbers that `simulate` gives for it with this seed, so all meet the same weather.
+        """
+        return factorial(self, vary, duration, runs, seed, variables, threads)
+
     def growth_rate(self, rainfall: ArrayLike, plant: Plant = "grass") -> Floats:
         """Eq. A1: the growth rate r, per year, of "grass" or "wood" in a year with this rain in mm."""
         rate = self._of(plant, "rate_slope") * np.asarray(rainfall) + self._of(plant, "rate_intercept")
@@ -163,15 +181,7 @@ class Savanna(SavannaParameters):
     def _advance(
         self, settings: Settings, batch: Batch, stops: NDArray[np.int64], out: dict[str, Floats]
     ) -> None:
-        advance(
-            tuple(batch.state[name] for name in (*_STATES, "low_years")),
-            batch.keys,
-            batch.tick,
-            stops,
-            batch.record,
-            Constants(*_read_constants(settings)),
-            tuple(out[name] for name in _SERIES),
-        )
+        step_runs(settings, batch, stops, out)
 
     def _equilibria(self, settings: Settings) -> list[Equilibrium]:
         return equilibria(settings)
