@@ -1,0 +1,35 @@
+"""Named drylands, as statistics of their rain."""
+
+import functools
+import tomllib
+from dataclasses import dataclass
+from importlib import resources
+
+from drylands.analysis.climate import Climate, Cycle, Trend
+
+
+@dataclass(frozen=True)
+class Site:
+    """`climate` is for whole years, and `growing_season` for the wettest six months, where known."""
+
+    name: str
+    period: str
+    source: str
+    climate: Climate
+    growing_season: Climate | None
+    season: str
+
+
+@functools.cache
+def sites() -> dict[str, Site]:
+    """The sites by key, driest first."""
+    entries = tomllib.loads((resources.files("drylands_assets") / "sites.toml").read_text("utf-8"))["sites"]
+    found = {}
+    for key, entry in sorted(entries.items(), key=lambda pair: pair[1]["climate"]["mean"]):
+        climate = Climate(**entry["climate"], trend=Trend(**entry["trend"]), cycle=Cycle(**entry["cycle"]))
+        season = entry.get("growing_season")
+        seasonal = season and Climate(**season, is_seasonal=True)
+        found[key] = Site(
+            entry["name"], entry["period"], entry["source"], climate, seasonal, entry.get("season", "")
+        )
+    return found

@@ -1,0 +1,188 @@
+"""What the words in a table's headings mean, in the languages that weather services use."""
+
+import re
+import unicodedata
+from typing import Literal
+
+Role = Literal["year", "month", "day", "day of year", "dekad", "date", "hour", "minute", "age"]
+
+
+def fold(text: str) -> str:
+    """Lower case, without accents."""
+    if text.isascii():
+        return text.lower()
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
+    return unicodedata.normalize("NFC", "".join(each for each in letters if not unicodedata.combining(each)))
+
+
+def tokens(text: str) -> list[str]:
+    """The folded words and numbers of a name: "TotalRain_2" gives total, rain, 2."""
+    return re.findall(r"[^\W\d_]+|\d+", fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)))
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(fold(text).split())
+
+
+MONTH_NAMES = tuple(
+    "January February March April May June July August September October November December".split()  # noqa: SIM905
+)
+_MONTHS_ELSEWHERE = (
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "jänner feber mrz april maj juni juli augusti september oktober november desember",
+    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+    "januari februari maart april mei juni juli augustus september oktober november december",
+    "januarie februarie mrt april mei junie julie agustus september oktober nopember desember",
+    "januari pebruari maret april mei juni juli agt september oktober november desember",
+    "ocak şubat mart nisan mayıs haziran temmuz ağustos eylül ekim kasım aralık",
+    "styczeń luty marzec kwiecień maj czerwiec lipiec sierpień wrzesień październik listopad grudzień",
+    "январь февраль март апрель май июнь июль август сентябрь октябрь ноябрь декабрь",
+    "января февраля марта апреля мая июня июля августа сентября октября ноября декабря",
+    "ιανουάριος φεβρουάριος μάρτιος απρίλιος μάιος ιούνιος ιούλιος αύγουστος σεπτέμβριος οκτώβριος "
+    "νοέμβριος δεκέμβριος",
+    "يناير فبراير مارس أبريل مايو يونيو يوليو أغسطس سبتمبر أكتوبر نوفمبر ديسمبر",
+)
+
+
+def _month_spellings() -> dict[str, int]:
+    """Every name and every start of a name, of three letters or more, that means one month only."""
+    meanings: dict[str, set[int]] = {}
+    for language in (" ".join(MONTH_NAMES), *_MONTHS_ELSEWHERE):
+        for month, name in enumerate(fold(language).split(), 1):
+            for length in range(3, len(name) + 1):
+                meanings.setdefault(name[:length], set()).add(month)
+    return {spelling: min(months) for spelling, months in meanings.items() if len(months) == 1}
+
+
+MONTHS = _month_spellings()
+
+
+def month_number(text: str) -> int:
+    """The month that a cell names, or 0."""
+    return MONTHS.get(fold(text).rstrip("."), 0)
+
+
+_ROLES: dict[Role, frozenset[str]] = {
+    "date": _words(
+        "date dates datetime time timestamp fecha data datum tarih tanggal dato дата ημερομηνία 日期 年月日 "
+        "年月 日付 تاريخ التاريخ yyyymmdd yyyymm aaaammjj aaaamm yearmonth ym period periodo période"
+    ),
+    "day of year": _words("doy yday jday julian dayofyear"),
+    "dekad": _words("dekad dekade decad décade decadia"),
+    "day": _words("day dy dd da dia dias jour jj tag giorno dag gün hari dzień день 日 ημέρα يوم"),
+    "month": _words(
+        "month months mo mon mn mth mes meses mois monat mese maand ay bulan месяц 月 月份 μήνας شهر"
+    ),
+    "year": _words(
+        "year years yr yyyy yy wy año anio años année années an aaaa jahr anno jaar yıl tahun rok år год "
+        "年 年份 έτος سنة السنة season saison temporada"
+    ),
+    "hour": _words("hour hr hh hhmm hora heure stunde uhrzeit ora uur saat час 时"),
+    "minute": _words("minute minuto mi"),
+    "age": _words("age ages bp ka kyr kyrs yrbp edad idade alter"),
+}
+_TIME_WORDS = frozenset().union(*_ROLES.values())
+
+
+def is_time_word(text: str) -> bool:
+    """Whether a cell is nothing but a heading such as "Year" or "Date"."""
+    words = tokens(text)
+    return 0 < len(words) <= 2 and all(word in _TIME_WORDS for word in words)
+
+
+def role(name: str) -> Role | None:
+    """The part of a date that a heading suggests. The cells below it have the last word."""
+    words = set(tokens(name))
+    if words & _ROLES["age"]:
+        return "age"
+    words = set(tokens(re.sub(r"[(\[].*", "", name)))
+    if len(words) > 4 or names_rain(name):
+        return None
+    found = [each for each, known in _ROLES.items() if words & known]
+    if "day" in found and "year" in found and "month" not in found:
+        return "day of year"
+    return found[0] if found else None
+
+
+_RAIN = re.compile(
+    r"rain(?<!grain)(?<!drain)(?<!train)(?<!terrain)|precip|prectot|prcp|pluie|pluvi|lluvia|chuva|"
+    r"niederschl|neerslag|pioggia|yagis|hujan|nedbor|nederbord|reenval|осадк|βροχ|降水|降雨|雨量|강수|مطر|مطار"
+)
+_RAIN_CODES = _words("pr prec pre ppt pcp pcpn pp ppn rr rrr rf rsk rs tp p regen opad opady chirps")
+_ABOUT_RAIN = _words(
+    "anomaly anomalies anom anomalia anomalie departure deviation normal normals percent pct percentile rank "
+    "flag flags quality qualité qc q qn attributes code comment comments remark remarks status source type "
+    "count number num nb probability max maximum maxima min "
+    "minimum highest lowest intensity cumulative cum cumsum running ytd moving smooth smoothed trend "
+    "error err sd std stdev uncertainty missing index spi"
+)
+_SPANS = _words("days dias jours tage hours duration period")
+_OTHER_QUANTITY = re.compile(
+    r"\b(?:temp\w*|tm(?:ax|in|ean|ed|oy)|tavg|tas|t 2 m|[th]x|tn|hm(?:ax|in)|humid\w*|umidade|humedad|wind|"
+    r"ws|wd|vent|vento|viento|sun|sunh|sunshine|sunrise|sunset|daylight|insola\w*|radia\w*|allsky|solar|srad|evap\w*|"
+    r"et 0|eto|pet|snow\w*|snwd|neige|pressure|pres|slp|cloud\w*|dew\w*|frost|ndvi|evi|cover|biomass|"
+    r"discharge|flow|runoff|deg ?[cf]|celsius|fahrenheit|температур\w*)\b"
+)
+_POSITION = _words(
+    "lat latitude latitud lon long lng longitude longitud elevation elev altitude alt height id no nr "
+    "unnamed row record staid souid x y"
+)
+_PLACE = _words(
+    "station stations stn sta site gauge gage estación estação estacao poste posto postos stazione istasyon "
+    "stasiun станция location place name nom nome nombre region subdivision district division state province "
+    "country county city town municipio municipios basin catchment plot farm staid id entity"
+)
+_VARIABLE = _words("element variable parameter param datatype indicator measure scenario model unit units")
+_FLAG = _words("flag flags quality qc status comment comments remark remarks note notes")
+
+
+def names_rain(text: str) -> bool:
+    """Whether a text has a full word for rain in it."""
+    return bool(_RAIN.search(fold(text)))
+
+
+def rain_position(text: str) -> int:
+    """Where the first word for rain starts in a folded text, or -1."""
+    found = _RAIN.search(text)
+    return found.start() if found else -1
+
+
+def names_other_quantity(text: str) -> bool:
+    return "°" in text or bool(_OTHER_QUANTITY.search(" ".join(tokens(text))))
+
+
+def is_bookkeeping(name: str) -> bool:
+    """Whether a column holds positions, identifiers or flags rather than measurements."""
+    words = set(tokens(name))
+    if words & {"station", "site", "gauge"} and len(words) > 1 and not words & {"number", "code", "id", "no"}:
+        return False  # "Station A" heads that station's values.
+    return bool(words) and (words <= _POSITION | _PLACE | _FLAG | {"code", "number", "m", "deg"})
+
+
+def rain_rank(name: str) -> int:
+    """0 if a name means an amount of rain, 1 if it does not say, and 2 if it means something else."""
+    words = tokens(name)
+    if "%" in name or set(words) & _ABOUT_RAIN or is_bookkeeping(name):
+        return 2
+    if set(words) & _SPANS and not {"mm", "inch", "inches"} & set(words):
+        return 2
+    if names_rain(name):
+        return 0
+    if names_other_quantity(name):
+        return 2
+    return 0 if words and (words[0] in _RAIN_CODES or words[-1] in _RAIN_CODES - {"p"}) else 1
+
+
+def names_place(name: str) -> bool:
+    return bool(set(tokens(name)) & _PLACE) and not names_rain(name)
+
+
+def names_variable(name: str) -> bool:
+    return bool(set(tokens(name)) & _VARIABLE) and not names_rain(name)
+
+
+def names_flag(name: str) -> bool:
+    return bool(set(tokens(name)) & _FLAG)
