@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from drylands.kernels.compile import kernel
 
-LANES = 64
+LANES = 128
 
 Block = Any
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from drylands.kernels.blocks import LANES, Block, block_type, helper, new_block, padded
 from drylands.kernels.compile import kernel
-from drylands.kernels.elementary import exp, log, projection, radius, uniform
-from drylands.kernels.streams import recorded_rain, substream
+from drylands.kernels.elementary import exp, half_uniform, log, projection, radius, uniform
+from drylands.kernels.streams import bits, recorded_rain, substream
 
 Floats = NDArray[np.float64]
 
@@ -64,25 +64,24 @@ class Constants(NamedTuple):
 
 
 @helper
-def _draw_rain(block: Block, lanes: int, year: int, given: Constants) -> None:
-    """Eq. 2: a lognormal that holds the mean, plus a sine, floored at 0."""
-    amplitude = given.rainfall_mean * given.rainfall_cv * math.sqrt(2.0 * given.cycle_share)
-    cycle = amplitude * math.sin(2.0 * math.pi * (year + 1) / given.cycle_period) if amplitude else 0.0
-    log_variance = log(1.0 + (1.0 - given.cycle_share) * given.rainfall_cv**2)
-    if log_variance == 0.0:
+def _draw_rain(block: Block, lanes: int, year: int, mean: float, spread: float, cycle: float) -> None:
+    """Eq. 2: a lognormal that holds the mean, plus the cycle, floored at 0.
+
+    Several short loops run faster than one long one, whose steps the processor cannot overlap.
+    """
+    if spread == 0.0:
         for lane in range(lanes):
-            block.rain[lane] = max(given.rainfall_mean + cycle, 0.0)
+            block.rain[lane] = max(mean + cycle, 0.0)
         return
-    spread = math.sqrt(log_variance)
     for lane in range(lanes):
-        block.rain[lane] = uniform(block.rain_key[lane], 2 * year)
-        block.chance[lane] = uniform(block.rain_key[lane], 2 * year + 1)
+        word = bits(block.rain_key[lane], year)
+        block.rain[lane], block.chance[lane] = half_uniform(word), half_uniform(word << np.uint64(32))
     for lane in range(lanes):
-        block.rain[lane] = spread * radius(block.rain[lane])
+        block.rain[lane] = radius(block.rain[lane])
     for lane in range(lanes):
-        block.rain[lane] = block.rain[lane] * projection(block.chance[lane]) - 0.5 * log_variance
+        block.rain[lane] = spread * (block.rain[lane] * projection(block.chance[lane]) - 0.5 * spread)
     for lane in range(lanes):
-        block.rain[lane] = max(given.rainfall_mean * exp(block.rain[lane]) + cycle, 0.0)
+        block.rain[lane] = max(mean * exp(block.rain[lane]) + cycle, 0.0)
 
 
 @helper
@@ -100,7 +99,7 @@ def _raise_cover(block: Block, lanes: int, row: Floats, power: float) -> None:
 
 
 @helper
-def _burn(block: Block, lanes: int, year: int, given: Constants) -> None:
+def _burn(block: Block, lanes: int, year: int, grass_half: float, wood_half: float, given: Constants) -> None:
     """Eqs. B1 to B4: the shares of grass and wood that burn this year."""
     per_grass, per_wood = 1.0 / given.grass_full_cover, 1.0 / given.wood_full_cover
     for lane in range(lanes):
@@ -108,8 +107,6 @@ def _burn(block: Block, lanes: int, year: int, given: Constants) -> None:
     _raise_cover(block, lanes, block.chance, given.fire_exponent)
     _raise_cover(block, lanes, block.grass_burn, given.grass_burn_sharpness)
     _raise_cover(block, lanes, block.wood_burn, given.wood_burn_sharpness)
-    grass_half = exp(given.grass_burn_sharpness * log(given.grass_burn_midpoint))
-    wood_half = exp(given.wood_burn_sharpness * log(given.wood_burn_midpoint))
     for lane in range(lanes):
         lit = 1.0 if uniform(block.fire_key[lane], year) * given.fire_interval <= block.chance[lane] else 0.0
         grass_fuel, wood_fuel = block.grass_burn[lane], block.wood_burn[lane]
@@ -165,6 +162,10 @@ def advance(
     """Step every run. The lines below name the arrays of `state` and `out`; an empty series is left out."""
     grass, roots, wood, low_years = state
     grass_out, roots_out, wood_out, rain_out, fires_out, resets_out = out
+    amplitude = given.rainfall_mean * given.rainfall_cv * math.sqrt(2.0 * given.cycle_share)
+    spread = math.sqrt(log(1.0 + (1.0 - given.cycle_share) * given.rainfall_cv * given.rainfall_cv))
+    grass_half = exp(given.grass_burn_sharpness * log(given.grass_burn_midpoint))
+    wood_half = exp(given.wood_burn_sharpness * log(given.wood_burn_midpoint))
     blocks = new_block(_BLOCK, _BLOCK_SIZE)
     for first in range(0, keys.size, LANES):
         block, lanes, year = blocks[0], min(LANES, keys.size - first), first_year
@@ -180,9 +181,11 @@ def advance(
                     for lane in range(lanes):
                         block.rain[lane] = recorded_rain(record, first + lane, year)
                 else:
-                    _draw_rain(block, padded(lanes), year, given)
+                    phase = 2.0 * math.pi * (year + 1) / given.cycle_period
+                    cycle = amplitude * math.sin(phase) if amplitude else 0.0
+                    _draw_rain(block, padded(lanes), year, given.rainfall_mean, spread, cycle)
                 if given.fire:
-                    _burn(block, padded(lanes), year, given)
+                    _burn(block, padded(lanes), year, grass_half, wood_half, given)
                 _grow(block, padded(lanes), given)
                 year += 1
             _report(block.grass, lanes, grass_out, first, column)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drylands.kernels.blocks import LANES, Block, block_type, helper, new_block, padded
+from drylands.kernels.blocks import LANES, Block, block_type, helper, new_block
 from drylands.kernels.compile import kernel
 from drylands.kernels.elementary import half_uniform, log, projection, radius
 from drylands.kernels.streams import bits, recorded_rain

@@ -222,7 +222,7 @@ class WaterVegetation(Model):
             kernels.time_to_desert(batch.keys[part], plants, water, horizon, patch, times[part])
 
         # Small parts share the work evenly and let an interrupt through.
-        size = min(max(-(-times.size // (4 * threads)), 64), 1024)
+        size = min(max(-(-times.size // (4 * threads)), 128), 4096)
         with ThreadPoolExecutor(threads) as pool:
             list(pool.map(fill, range(0, times.size, size)))
         return times
