@@ -85,7 +85,7 @@ def _sweep(
 
 
 @part
-def euler(
+def _euler(
     biomass: Field,
     spare: Field,
     seeds: Field,
@@ -135,7 +135,7 @@ def _integrate(
             step, steps = dt, ticks
         else:
             step, steps = left / max(np.ceil(left * stiffness(rates, reach)), 1.0), 1
-        euler(biomass, spare, seeds, grid, rates, step, steps, seeded)
+        _euler(biomass, spare, seeds, grid, rates, step, steps, seeded)
         if steps % 2:
             biomass, spare = spare, biomass
         left -= step
@@ -167,12 +167,10 @@ def advance(
     for run in range(keys.size):
         load(biomass, grid, biomass_state[run])
         load(seeds, grid, seed_state[run])
-        tick = first_tick
+        tick, seeded = first_tick, rates.seed_production > 0 or _peak(seeds, grid) > 0
         for column in range(stops.size):
-            any_seeds = _peak(seeds, grid) > 0
-            seeded = any_seeds or rates.seed_production > 0
             # Bare soil without seeds stays so.
-            if not any_seeds and _peak(biomass, grid) == 0:
+            if column and biomass_out[run, column - 1] == 0 and seeds_out[run, column - 1] == 0:
                 tick = stops[column]
             while tick < stops[column]:
                 ticks = stops[column] - tick

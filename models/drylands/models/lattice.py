@@ -21,6 +21,9 @@ MAX_DENSITY = 1e8
 _SLOWEST_SEED_LOSS = 0.001
 # Rounding to float32 acts like an error of up to 6e-8 / step in a rate.
 _SHORTEST_SINGLE_STEP = 5e-4
+# Enough spread to make a front wider than a site, so that it is not pinned.
+_FRONT: dict[str, Value] = {"noise": False, "initial_state": "half", "diffusion": 5, "sites": 400}
+_LANDSCAPE: dict[str, Value] = {"dimensions": 2, "sites": 128}
 
 
 def _substeps(settings: Settings) -> int:
@@ -73,31 +76,21 @@ class Lattice(Model):
         "After every ζ steps of dt, b and θ at each site become Poisson draws with those means",
     )
     presets = (
-        Preset("strong-noise", "Strong chance: gaps open and heal", {"stress": -0.8}),
-        Preset("dying", "Strong chance: the gaps win", {"stress": -0.3}),
-        Preset("medium-noise", "Half the chance", {"noise_interval": 60, "stress": 0.2}),
+        Preset("strong-noise", "Strong noise: gaps open and heal", {"stress": -0.8}),
+        Preset("dying", "Strong noise: the gaps win", {"stress": -0.3}),
+        Preset("medium-noise", "Less noise bears more stress", {"noise_interval": 60, "stress": 0.5}),
         Preset("fast-spread", "Fast spread heals the gaps", {"diffusion": 10, "stress": 1}),
-        Preset("weak-noise", "Weak chance", {"noise_interval": 3000, "stress": 1.6}),
-        Preset("no-noise", "No chance: green up to the tipping point", {"noise": False, "stress": 1.9}),
-        Preset(
-            "green-front",
-            "Plants invade the desert",
-            {"noise": False, "initial_state": "half", "stress": 1, "diffusion": 5, "sites": 400},
-        ),
-        Preset(
-            "desert-front",
-            "The desert invades the plants",
-            {"noise": False, "initial_state": "half", "stress": 1.95, "diffusion": 5, "sites": 400},
-        ),
+        Preset("weak-noise", "Weak noise: gaps are rare", {"noise_interval": 3000, "stress": 1.7}),
+        Preset("no-noise", "No noise: green up to the tipping point", {"noise": False, "stress": 1.9}),
+        Preset("green-front", "Plants invade the desert", _FRONT | {"stress": 1.4}),
+        Preset("desert-front", "The desert invades the plants", _FRONT | {"stress": 1.95}),
         Preset("small-seed-bank", "A small seed bank", {"seed_production": 0.2, "stress": -0.55}),
         Preset("large-seed-bank", "A large seed bank", {"seed_production": 0.5, "stress": -0.3}),
-        Preset(
-            "landscape-strong", "A landscape, strong chance", {"dimensions": 2, "sites": 128, "stress": 0}
-        ),
+        Preset("landscape-strong", "A landscape thins under strong noise", _LANDSCAPE | {"stress": 0.35}),
         Preset(
             "landscape-weak",
-            "A landscape, weak chance",
-            {"dimensions": 2, "sites": 128, "stress": 1.6, "noise_interval": 1000},
+            "A landscape collapses under weak noise",
+            _LANDSCAPE | {"stress": 1.65, "noise_interval": 300},
         ),
     )
     control = "stress"
@@ -277,7 +270,7 @@ class Lattice(Model):
     @property
     def cost(self) -> float:
         settings = self.settings()
-        stepping = 1.2e-10 * _substeps(settings) * np.dtype(_precision(settings)).itemsize / 4
+        stepping = 3e-11 * self.dimensions * _substeps(settings) * np.dtype(_precision(settings)).itemsize
         drawing = 2e-9 * self.noise / self.noise_interval
         fields = 2 if self.seed_production else 1
         return (self.sites**self.dimensions + 100) * fields * (stepping + drawing) / self.dt
