@@ -151,7 +151,8 @@ class Ensemble:
 
     def is_certain(self, runs: int) -> bool:
         """Whether nothing is left to chance: the noise is off, or many runs came out exactly alike."""
-        calm = all(getattr(self.model, name) == value for name, value in self.model.calm.items())
+        model = self.model
+        calm = all(getattr(model, name) == value for name, value in model.calm.items() if model.applies(name))
         return len(self.fingerprints) == 1 and (calm or runs >= 30)
 
     def times(self, index: Any) -> Floats:

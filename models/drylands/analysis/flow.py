@@ -87,7 +87,7 @@ class Flow:
         if not self.is_map:
             return -eigenvalues.real
         multipliers = np.maximum(np.abs(1 + self.model.step * eigenvalues), 1e-300)
-        return -np.log(multipliers) / self.model.step
+        return np.asarray(-np.log(multipliers) / self.model.step, dtype=float)
 
     @functools.cached_property
     def quickest_time(self) -> float:

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from drylands.analysis.flow import Flow
 from drylands.description import Floats, Variable
 from drylands.errors import InputError
 
 _BASIN_CELLS = 72
-_ISOCLINE_CELLS = 241
+_ISOCLINE_CELLS = 145
 
 
 @dataclass(frozen=True, repr=False)
 class PhasePlane:
-    """The plane of two states, with any others starting from `held`.
+    """The plane of two states. Any `others` are at the level where they would rest, were these two held.
 
     `basins[row, column]`, at `y[row]` and `x[column]`, is the row of `model.equilibria()` at which a
     start there ends: -1 if it does not settle, and -2 where no such state exists. `isoclines` gives, for
@@ -30,7 +30,7 @@ class PhasePlane:
     y: Floats
     basins: NDArray[np.int64]
     isoclines: dict[str, Floats]
-    held: dict[str, float]
+    others: tuple[Variable, ...]
 
     def __repr__(self) -> str:
         return f"<PhasePlane of {self.x_state.name} and {self.y_state.name}>"
@@ -59,24 +59,17 @@ def phase_plane(flow: Flow) -> Generator[float, None, PhasePlane]:
     import contourpy
 
     model, axes = flow.model, flow.moving[:2]
-    rest = resting_state(flow)
-
-    def grid(x: Floats, y: Floats) -> Floats:
-        states = np.tile(rest[:, None, None], (1, y.size, x.size))
-        states[axes[0]], states[axes[1]] = np.meshgrid(x, y)
-        return states
-
-    x_top, y_top = plane_tops(flow)
+    x_top, y_top = flow.scale[axes]
     x, y = ((np.arange(_BASIN_CELLS) + 0.5) / _BASIN_CELLS * top for top in (x_top, y_top))
-    ceiling = _highest_allowed(flow, rest, x, y)
+    ceiling = _highest_allowed(flow, x, y)
     allowed = y[:, None] <= ceiling
     basins = np.full(allowed.shape, -2)
-    basins[allowed] = yield from flow.fates(grid(x, y)[:, allowed])
+    basins[allowed] = yield from flow.fates(plane_states(flow, *np.meshgrid(x, y))[:, allowed])
 
     # Starting just off the axes leaves out the trivial isoclines that lie along them.
     fine_x, fine_y = (np.linspace(1e-6, 1, _ISOCLINE_CELLS) * top for top in (x_top, y_top))
-    fine = grid(fine_x, fine_y)
-    drift = model.drift(fine.reshape(len(rest), -1)).reshape(fine.shape)
+    yield 1.0
+    drift = model.drift(plane_states(flow, *np.meshgrid(fine_x, fine_y)))
     outside = fine_y[:, None] > np.interp(fine_x, x, ceiling) + y[1] - y[0]
     isoclines = {}
     for axis in axes:
@@ -85,20 +78,26 @@ def phase_plane(flow: Flow) -> Generator[float, None, PhasePlane]:
             0
         ]
         isoclines[model.states[axis].name] = np.empty((0, 2)) if curves is None else np.asarray(curves)
-    held = {each.name: float(rest[row]) for row, each in enumerate(model.states) if row not in axes}
-    return PhasePlane(model.states[axes[0]], model.states[axes[1]], x, y, basins, isoclines, held)
+    others = tuple(model.states[row] for row in flow.moving[2:])
+    return PhasePlane(model.states[axes[0]], model.states[axes[1]], x, y, basins, isoclines, others)
 
 
-def plane_tops(flow: Flow) -> tuple[float, float]:
-    return float(flow.scale[flow.moving[0]]), float(flow.scale[flow.moving[1]])
+def plane_states(flow: Flow, x: ArrayLike, y: ArrayLike) -> Floats:
+    """The whole states at points of the plane. With the others at rest, isoclines cross at the equilibria."""
+    states = np.multiply.outer(resting_state(flow), np.ones(np.shape(x)))
+    states[flow.moving[0]], states[flow.moving[1]] = x, y
+    others = flow.moving[2:]
+    for _ in range(100 if others else 0):
+        states[others] = np.maximum(states[others] + flow.quickest_time * flow.model.drift(states)[others], 0)
+    return states
 
 
-def _highest_allowed(flow: Flow, rest: Floats, x: Floats, y: Floats) -> Floats:
+def _highest_allowed(flow: Flow, x: Floats, y: Floats) -> Floats:
     """For each x, the highest y that the model accepts as a state, where two states share one space."""
     model, (first, second) = flow.model, flow.moving[:2]
     if model.field_shape:
         return np.full(x.size, y[-1])
-    run = model.start(0)
+    run, rest = model.start(0), resting_state(flow)
     names = [each.name for each in model.states]
 
     def accepts(across: float, up: float) -> bool:
