@@ -1,0 +1,91 @@
+"""Fig. 7: the power-law decay at the critical point."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from drylands.analysis.critical_point import DECAY_EXPONENT, CriticalPoint
+from drylands.analysis.estimates import Estimate
+from drylands.charts import Chart, Layer, Line, Points
+from drylands.experiments.claims import Claim, Near
+from drylands.experiments.drawing import signed
+from drylands.experiments.experiment import Effort, Findings, Steps
+from drylands.experiments.herman.banks import COLOURS, NAMES, SeedBankExperiment
+from drylands.experiments.lattice_common import BIOMASS_AXIS
+from drylands.progress import Progress
+
+_BIOMASS_RANGE = (3.0, 20.0)
+
+
+class CriticalDecay(SeedBankExperiment):
+    key = "herman-fig7"
+    figure = "Fig. 7"
+    title = "A universal way to fade"
+    summary = "At the critical stress, biomass fades by the same law as an epidemic on the edge of dying out."
+    claims = tuple(
+        Claim(
+            name,
+            f"With {bank}, biomass at the critical point decays with the exponent 0.159",
+            "Slope on logarithmic axes, at the stress where the decay is straight",
+            Near(DECAY_EXPONENT, within=0.03),
+            reading="The paper prints the decay as t^δ, which must be t^−δ." if number else "",
+            if_not="Early times still bend the line, and longer trials would be needed to leave them out.",
+        )
+        for number, (name, bank) in enumerate(zip(NAMES, ("no seeds", "F = 0.2", "F = 0.5"), strict=True))
+    )
+
+    def _scale(self, effort: Effort) -> tuple[int, int]:
+        return effort.pick((12_000, 512), (16_000, 2048))
+
+    def _size(self, effort: Effort) -> str:
+        sites, duration = self._scale(effort)
+        return (
+            f"{'Reduced: seven' if effort.quick else 'Seven'} trials a case, of {sites:,} sites and up to "
+            f"{duration:,} time units. The paper gives no size. The exponent is fitted, not assumed."
+        )
+
+    def _steps(self, effort: Effort) -> Steps:
+        found: dict[int, CriticalPoint] = {}
+        for done in self._search(found, effort, *self._scale(effort), None):
+            yield Progress(done, partial(self._findings, found, self._scale(effort)[1]))
+
+    def _chart(self, number: int, point: CriticalPoint | None, duration: int) -> Chart:
+        layers: list[Layer] = []
+        summary = "Waiting its turn."
+        if point is not None:
+            *others, latest = point.trials
+            for trial in others:
+                mean = trial.biomass.mean(axis=0)
+                layers.append(
+                    Line(trial.time, np.where(mean > 0, mean, np.nan), "Other stresses", "grey", thin=True)
+                )
+            mean = latest.biomass.mean(axis=0)
+            alive = mean > 0
+            layers.append(
+                Points(
+                    latest.time[alive], mean[alive], f"α = {signed(round(latest.stress, 3))}", COLOURS[number]
+                )
+            )
+            summary = "Too little stress levels the line off, and too much bends it down. Searching."
+            if math.isfinite(point.stress.value) and alive.any():
+                time = np.array([1.0, duration])
+                height = np.exp(np.mean(np.log(mean[alive] * latest.time[alive] ** DECAY_EXPONENT)[-5:]))
+                layers.append(
+                    Line(time, height * time**-DECAY_EXPONENT, f"Slope −{DECAY_EXPONENT}", "ink", "dashed")
+                )
+                summary = (
+                    f"The decay is straight at α = {signed(Estimate(point.stress.value, point.uncertainty))}, with "
+                    f"exponent {point.exponent}, fitted from time {point.fitted_from:g}."
+                )
+        ranges = {"x_range": (0.8, float(duration)), "y_range": _BIOMASS_RANGE}
+        return Chart(
+            NAMES[number], "Time", BIOMASS_AXIS, tuple(layers), summary, **ranges, log_x=True, log_y=True
+        )
+
+    def _findings(self, found: dict[int, CriticalPoint], duration: int) -> Findings:
+        return Findings(
+            tuple(self._chart(number, found.get(number), duration) for number in range(3)),
+            {"critical-points": self._critical_table(found)},
+            lambda: {NAMES[number]: point.exponent for number, point in found.items()},
+        )

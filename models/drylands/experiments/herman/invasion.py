@@ -1,0 +1,155 @@
+"""Figs. 4 and 5: Δ(t), the biomass that a front gains, in the four regions."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from drylands.analysis.estimates import jackknife, mean_of, standard_error
+from drylands.analysis.fronts import Invasion, invasion
+from drylands.charts import Band, Chart, Line
+from drylands.experiments.claims import Above, Below, Claim, Near
+from drylands.experiments.drawing import signed
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.lattice_common import STEPS_READING
+from drylands.experiments.papers import HERMAN
+from drylands.models.lattice import Lattice
+from drylands.progress import Progress, finish
+
+_SITES = 750
+
+
+class _Region(NamedTuple):
+    name: str
+    stress: float
+    duration: float
+    every: float
+
+
+_ACTIVE = _Region("I", -1.8, 1000, 5)
+_DYING = (_Region("II", 1.55, 9, 0.06), _Region("III", 1.9, 9, 0.06), _Region("IV", 2.1, 9, 0.06))
+
+
+def _in_sites(front: Invasion) -> np.ndarray:
+    """Δ over the starting biomass: the sites of healthy land gained."""
+    return front.gain / front.start
+
+
+class InvasionTest(Experiment):
+    paper = HERMAN
+    key = "herman-fig4-5"
+    figure = "Figs. 4 and 5"
+    title = "Plants invade, but the desert does not"
+    summary = "Half-green land is compared with all-green land, to see whether the edge between them moves."
+    claims = (
+        Claim(
+            "grows",
+            "In region I, Δ grows as vegetation invades",
+            "Final Δ, as a share of the bare half filled at the noise-free biomass",
+            Above(0),
+            reading="Eq. 2 has its sign reversed, so we use half-green land less half of all-green land.",
+        ),
+        Claim(
+            "levels",
+            "Δ then levels off",
+            "Change in that share over the last tenth of the time",
+            Near(0, 0.02),
+        ),
+        Claim("below-one", "It levels off below one", "The final share", Below(1)),
+        *(
+            Claim(
+                region.name,
+                f"In region {region.name} the front does not move, even for a while",
+                f"Largest mean Δ at α = {region.stress:g}. A lenient test: all dies before even a noise-free front "
+                "could move a site",
+                Near(0, within=1),
+                "sites",
+                reading=STEPS_READING,
+            )
+            for region in _DYING
+        ),
+    )
+
+    noise_interval = setting(Lattice, "noise_interval", 30, 15, 1000, step=5)
+    diffusion = setting(Lattice, "diffusion", 0.2, 0.1, 10, step=0.1)
+
+    def _model(self, region: _Region) -> Lattice:
+        start = {"initial_state": "half", "boundary": "reflecting"}
+        return Lattice(stress=region.stress, sites=_SITES, **start, **self.values())
+
+    def live_views(self) -> tuple[LiveView, ...]:
+        return tuple(LiveView(f"Region {region.name}", self._model(region)) for region in (_ACTIVE, *_DYING))
+
+    def _size(self, effort: Effort) -> str:
+        return effort.pick(
+            f"Reduced: 12 systems of {_SITES} sites in region I. The other regions have the paper's 100.",
+            f"The paper's 100 systems of {_SITES} sites.",
+        )
+
+    def _steps(self, effort: Effort) -> Steps:
+        regions = (*_DYING, _ACTIVE)
+        calm = {
+            region: finish(
+                invasion(self._model(region).replace(noise=False), region.duration, every=region.every)
+            )
+            for region in regions
+        }
+        noisy: dict[_Region, Invasion] = {}
+        for number, region in enumerate(regions):
+            runs = effort.pick(12, 100) if region is _ACTIVE else 100
+            size = {"runs": runs, "seed": effort.stream(number), "threads": effort.threads}
+            for step in invasion(self._model(region), region.duration, every=region.every, **size):
+                assert step.result is not None
+                noisy[region] = step.result
+                yield Progress(step.done * (region is _ACTIVE), partial(self._findings, dict(noisy), calm))
+
+    def _chart(self, region: _Region, noisy: Invasion | None, calm: Invasion) -> Chart:
+        layers: tuple[Band | Line, ...] = (
+            Line(calm.time, _in_sites(calm)[0], "Without noise", "ink", "dashed", True),
+        )
+        if noisy is not None:
+            mean, spread = _in_sites(noisy).mean(axis=0), 2 * standard_error(_in_sites(noisy))
+            band = Band(noisy.time, mean - spread, mean + spread, "Two standard errors")
+            layers += (band, Line(noisy.time, mean, "With noise"))
+        summary = (
+            f"Δ rises while plants invade, and levels off when they have filled the {_SITES // 2} bare sites."
+            if region is _ACTIVE
+            else "Δ would rise if plants invaded and fall if the desert did. It returns to 0 as all dies."
+        )
+        return Chart(
+            f"Region {region.name} (α = {signed(region.stress)})",
+            "Time",
+            "Green gained, Δ (sites)",
+            layers,
+            summary,
+        )
+
+    def _findings(self, noisy: dict[_Region, Invasion], calm: dict[_Region, Invasion]) -> Findings:
+        table = pd.concat(
+            pd.DataFrame(
+                {
+                    "stress": region.stress,
+                    "time": front.time,
+                    "sites_gained": _in_sites(front).mean(axis=0),
+                    "error": standard_error(_in_sites(front)),
+                }
+            )
+            for region, front in noisy.items()
+        )
+
+        def measure() -> Measured:
+            share = _in_sites(noisy[_ACTIVE]) / (_SITES / 2)
+            tenth = share.shape[1] // 10
+            final, before = share[:, -tenth:].mean(axis=1), share[:, -2 * tenth : -tenth].mean(axis=1)
+            return {
+                "grows": mean_of(final),
+                "below-one": mean_of(final),
+                "levels": mean_of(final - before),
+            } | {
+                region.name: jackknife(lambda rows: max(rows.mean(axis=0), key=abs), _in_sites(noisy[region]))
+                for region in _DYING
+            }
+
+        charts = tuple(self._chart(region, noisy.get(region), calm[region]) for region in (_ACTIVE, *_DYING))
+        return Findings(charts, {"gain": table}, measure, lambda: {"grows": measure()["grows"] * -1})

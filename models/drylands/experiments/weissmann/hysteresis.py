@@ -1,0 +1,169 @@
+"""Fig. 5: biomass under a steadily rising stress, and on the way back."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from drylands.analysis.bifurcation import Bifurcation
+from drylands.analysis.estimates import Estimate, jackknife
+from drylands.analysis.pacing import pieces
+from drylands.charts import Chart, Layer, Line
+from drylands.description import Floats
+from drylands.experiments.claims import Above, Claim
+from drylands.experiments.drawing import branches
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps
+from drylands.experiments.lattice_common import BIOMASS_AXIS, RINGS, STRESS_AXIS
+from drylands.experiments.papers import WEISSMANN
+from drylands.models.lattice import Lattice
+from drylands.parameters import Quantity
+from drylands.progress import Progress
+
+_INTERVALS = (40, 200, 1000)
+_START, _END, _RISE = -1.5, 3.0, 0.02
+_TURNING_BIOMASS = 5.0
+_SLOWER = 5
+_PACE_READING = (
+    "The ramp's t counts Euler steps, as ζ does, so stress rises by 0.01 a time unit. In time units the "
+    "ramp would be a thousand times slower, and was not run."
+)
+
+
+@dataclass
+class _Ramp:
+    """Stress rises in small stages until the land is nearly bare, and then falls back."""
+
+    model: Lattice
+    stage: float
+    stresses: list[float] = field(default_factory=list)
+    biomass: list[Floats] = field(default_factory=list)
+    turned_at: int | None = None
+
+    def steps(self, seed: int, threads: int) -> Iterator[float]:
+        run, level = self.model.start(seed, runs=RINGS), 0
+        while level >= 0:
+            self.model.stress = _START + level * _RISE
+            for piece in pieces(run, self.stage, self.stage, threads):
+                self.biomass.append(piece["biomass"].to_numpy()[:, -1])
+            self.stresses.append(self.model.stress)
+            if self.turned_at is None and (
+                self.biomass[-1].mean() < _TURNING_BIOMASS or self.model.stress >= _END
+            ):
+                self.turned_at = level
+            level += 1 if self.turned_at is None else -1
+            yield len(self.stresses) / (2 * (self.turned_at or (_END - _START) / _RISE) + 1)
+
+    def loop_area(self) -> Estimate:
+        assert self.turned_at is not None
+        rings, turn = np.transpose(self.biomass), self.turned_at
+        return jackknife(
+            lambda rows: _RISE * (rows[:, :turn].sum() - rows[:, turn + 1 :].sum()) / len(rows), rings
+        )
+
+
+class DynamicalHysteresis(Experiment):
+    paper = WEISSMANN
+    key = "weissmann-fig5"
+    figure = "Fig. 5"
+    title = "Fast change leaves the land lagging"
+    summary = "When stress changes faster than plants can follow, the way back differs from the way out."
+    claims = (
+        *(
+            Claim(
+                f"loop-{interval}",
+                f"A ramp gives hysteresis at ζ = {interval}",
+                "Area between the way out and the way back",
+                Above(0),
+                reading=_PACE_READING,
+            )
+            for interval in _INTERVALS
+        ),
+        Claim(
+            "dynamical",
+            "The hysteresis is dynamical: it shrinks as the ramp slows",
+            f"Least fall in that area when the ramp is {_SLOWER} times slower",
+            Above(0),
+        ),
+    )
+
+    pace = Quantity(
+        0.01,
+        bounds=(0.005, 0.1),
+        step=0.005,
+        label="Pace of change",
+        symbol="s",
+        doc="How much stress rises in one unit of time.",
+    )
+    diffusion = Quantity(
+        0.2, bounds=(0.1, 5), step=0.1, label="Spread", symbol="D", doc="How quickly plants spread next door."
+    )
+
+    def _model(self, interval: int) -> Lattice:
+        return Lattice(stress=_START, noise_interval=interval, diffusion=self.diffusion)
+
+    def live_views(self) -> tuple[LiveView, ...]:
+        return tuple(
+            LiveView(f"ζ = {each}: drag the stress yourself", self._model(each)) for each in _INTERVALS
+        )
+
+    def _size(self, effort: Effort) -> str:
+        sites = effort.pick(
+            "Reduced: 2,000 sites, as 8 rings. The paper has 10,000.", "The paper's 10,000 sites, as 8 rings."
+        )
+        return f"{sites} The way back and the slower ramp are additions."
+
+    def _steps(self, effort: Effort) -> Steps:
+        sites = effort.pick(2000, 10_000) // RINGS
+        ramps = {
+            (interval, slowing): _Ramp(
+                self._model(interval).replace(sites=sites), slowing * _RISE / self.pace
+            )
+            for slowing in (1, _SLOWER)
+            for interval in _INTERVALS
+        }
+        draw = partial(self._findings, ramps, Lattice().bifurcation("stress", _START, 2.2))
+        before = 0.0
+        for number, ((_, slowing), ramp) in enumerate(ramps.items()):
+            share = slowing / (1 + _SLOWER) / len(_INTERVALS)
+            for done in ramp.steps(effort.stream(number), effort.threads):
+                yield Progress(before + share * done, draw)
+            before += share
+
+    def _findings(self, ramps: dict[tuple[int, int], _Ramp], diagram: Bifurcation) -> Findings:
+        layers: dict[int, list[Layer]] = {
+            each: [*branches(diagram, "Without noise", "grey", True)] for each in _INTERVALS
+        }
+        rows = []
+        for (interval, slowing), ramp in ramps.items():
+            mean = [float(each.mean()) for each in ramp.biomass]
+            turn = len(mean) if ramp.turned_at is None else ramp.turned_at
+            if slowing == 1:
+                layers[interval].append(
+                    Line(ramp.stresses[: turn + 1], mean[: turn + 1], "Stress rising", "orange")
+                )
+                layers[interval].append(Line(ramp.stresses[turn:], mean[turn:], "Stress falling", "green"))
+            else:
+                layers[interval].append(
+                    Line(list(ramp.stresses), mean, f"{slowing} times slower", "blue", thin=True)
+                )
+            rows += [
+                (interval, self.pace / slowing, stage > turn, stress, biomass)
+                for stage, (stress, biomass) in enumerate(zip(ramp.stresses, mean, strict=True))
+            ]
+
+        def measure() -> Measured:
+            areas = {key: ramp.loop_area() for key, ramp in ramps.items()}
+            falls = [areas[each, 1] - areas[each, _SLOWER] for each in _INTERVALS]
+            return {f"loop-{each}": areas[each, 1] for each in _INTERVALS} | {
+                "dynamical": min(falls, key=lambda each: each.value)
+            }
+
+        summary = f"Stress turns back when biomass has fallen to {_TURNING_BIOMASS:g}. Land that goes quite bare even so never recovers."
+        charts = tuple(
+            Chart(f"{strength} noise (ζ = {each})", STRESS_AXIS, BIOMASS_AXIS, tuple(layers[each]), summary)
+            for strength, each in zip(("Strong", "Medium", "Weak"), _INTERVALS, strict=True)
+        )
+        table = pd.DataFrame(rows, columns=["noise_interval", "pace", "falling", "stress", "biomass"])
+        return Findings(charts, {"ramps": table}, measure)

@@ -1,0 +1,162 @@
+"""Fig. 4: the four modes of desertification, which the paper sketches, as space-time pictures."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from drylands.analysis.estimates import Estimate, mean_of
+from drylands.analysis.fronts import Invasion, invasion
+from drylands.charts import Chart, Map
+from drylands.description import Floats
+from drylands.experiments.claims import Above, Below, Claim, Near
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.papers import WEISSMANN
+from drylands.models.lattice import Lattice
+from drylands.progress import Progress
+
+_SITES, _ROWS = 400, 160
+_MOVED = "Sites that the front gains by the time half the land elsewhere is lost, or by the end"
+
+
+class _Region(NamedTuple):
+    title: str
+    stress: float
+    duration: float
+    summary: str
+
+
+_REGIONS = (
+    _Region("1: plants invade", 1.2, 80, "Low stress: gaps heal, and the green advances."),
+    _Region(
+        "2: gaps join up", 1.74, 160, "Between extinction and the Maxwell point: gaps open here and there."
+    ),
+    _Region(
+        "3: the desert invades", 1.85, 32, "Beyond the Maxwell point: gaps open, and every edge retreats."
+    ),
+    _Region("4: all collapses", 2.3, 8, "Beyond the tipping point: the plants fail everywhere at once."),
+)
+
+
+def _moved(front: Invasion) -> Estimate:
+    halved = np.flatnonzero(front.uniform.mean(axis=0) < front.start / 2)
+    return mean_of(front.distance[:, halved[0] if halved.size else -1])
+
+
+class ModesOfDesertification(Experiment):
+    paper = WEISSMANN
+    key = "weissmann-fig4"
+    figure = "Fig. 4"
+    title = "Four fates of half-green land"
+    summary = (
+        "As stress rises, plants first invade, then fail in patches, then retreat, and at last collapse."
+    )
+    claims = (
+        Claim("1", "In region 1 vegetation invades bare soil", _MOVED, Above(1), "sites"),
+        Claim(
+            "2",
+            "In region 2 the desert does not invade",
+            _MOVED,
+            Near(0, within=1),
+            "sites",
+            if_not="With noise this weak, edges retreat as soon as vegetation cannot last. Under the strong "
+            "noise of Herman and Shnerb's Fig. 5 they stand still.",
+        ),
+        Claim("3", "In region 3 the desert invades", _MOVED, Below(-1), "sites"),
+        Claim(
+            "4",
+            "In region 4 the collapse is simultaneous",
+            "Spread of the times at which sites go bare, over their mean, as a share of that in region 2",
+            Below(0.5),
+            if_not="The collapse is far quicker, but chance still gives the sites uneven ends.",
+        ),
+    )
+
+    noise_interval = setting(Lattice, "noise_interval", 100, 20, 1000, step=10)
+    diffusion = setting(Lattice, "diffusion", 10, 0.2, 20, step=0.2)
+
+    def _model(self, region: _Region) -> Lattice:
+        start = {"initial_state": "half", "boundary": "reflecting"}
+        return Lattice(stress=region.stress, sites=_SITES, **start, **self.values())
+
+    def live_views(self) -> tuple[LiveView, ...]:
+        return tuple(LiveView(f"Region {region.title}", self._model(region)) for region in _REGIONS)
+
+    def _runs(self, effort: Effort) -> int:
+        return effort.pick(32, 200)
+
+    def _size(self, effort: Effort) -> str:
+        return (
+            f"One line of {_SITES} sites a picture, and {self._runs(effort)} for the claims. The paper's figure is "
+            "a sketch with no parameters: these were chosen so that the modes can be seen."
+        )
+
+    def _steps(self, effort: Effort) -> Steps:
+        pictures: list[Floats] = []
+        moved: list[Estimate] = []
+        unevenness: dict[int, Estimate] = {}
+        for number, region in enumerate(_REGIONS):
+            every = region.duration / _ROWS
+            run = self._model(region).simulate(
+                region.duration, seed=effort.stream(number), every=every, fields=True
+            )
+            pictures.append(run["biomass_field"].to_numpy()[0].astype(float))
+        draw = partial(self._findings, pictures, moved, unevenness)
+        yield Progress(0, draw)
+        for number, region in enumerate(_REGIONS):
+            size = {"runs": self._runs(effort), "seed": effort.stream(number), "threads": effort.threads}
+            for step in invasion(self._model(region), region.duration, every=region.duration / _ROWS, **size):
+                yield Progress((number + step.done) / len(_REGIONS))
+            assert step.result is not None
+            moved.append(_moved(step.result))
+            if number % 2:
+                spreads = []
+                for first in range(20):
+                    spreads.append(self._unevenness(region, effort.stream(10 + first)))
+                    yield Progress((number + 1) / len(_REGIONS))
+                unevenness[number] = mean_of(spreads)
+        yield Progress(1, draw)
+
+    def _unevenness(self, region: _Region, seed: int) -> float:
+        """The CV, over the sites of all-green land, of the time until each first thins below one plant."""
+        model = self._model(region).replace(initial_state="vegetated")
+        run = model.simulate(region.duration, seed=seed, every=region.duration / _ROWS, fields=True)
+        lasted = np.logical_and.accumulate(run["biomass_field"].to_numpy()[0] >= 1).sum(axis=0)
+        return float(lasted.std() / lasted.mean())
+
+    def _findings(
+        self, pictures: list[Floats], moved: list[Estimate], unevenness: dict[int, Estimate]
+    ) -> Findings:
+        charts = tuple(
+            Chart(
+                f"Region {region.title} (α = {region.stress:g})",
+                "Site",
+                "Time",
+                (
+                    Map(
+                        np.arange(_SITES),
+                        np.linspace(0, region.duration, _ROWS + 1),
+                        picture,
+                        "Biomass",
+                        limits=(0, 18),
+                    ),
+                ),
+                region.summary
+                if not self.changed_values()
+                else "Time runs upwards, from a half-green start.",
+            )
+            for region, picture in zip(_REGIONS, pictures, strict=True)
+        )
+        rows = [
+            (region.stress, each.value, each.error) for region, each in zip(_REGIONS, moved, strict=False)
+        ]
+
+        def measure() -> Measured:
+            return {"1": moved[0], "2": moved[1], "3": moved[2], "4": unevenness[3] / unevenness[1]}
+
+        return Findings(
+            charts,
+            {"front-movement": pd.DataFrame(rows, columns=["stress", "sites_gained", "error"])},
+            measure,
+        )

@@ -1,0 +1,199 @@
+"""Fig. 2: isoclines, separatrix and bifurcation under steady rain."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from drylands.analysis.estimates import Estimate
+from drylands.charts import Chart, Colour, Layer, Line, Points
+from drylands.description import Floats
+from drylands.experiments.claims import Above, Claim, Near
+from drylands.experiments.drawing import branches, special_value
+from drylands.experiments.experiment import Effort, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.williams.common import GRASS_AXIS, TABLED_ROOTS, SavannaExperiment, claim
+from drylands.models.savanna import Savanna
+from drylands.progress import Progress
+
+_RAINS = (200, 415, 1000)
+_HEAVIER = 0.1
+_NO_SINGLE_FIT = "No value of R* gives all the numbers of the paper's Fig. 2."
+
+
+def _with_settled_wood(model: Savanna, grass: Floats, roots: Floats) -> Floats:
+    room = 1 - model.grass_on_wood * grass / model.capacity(model.rainfall_mean, "grass")
+    return np.array([grass, roots, model.capacity(model.rainfall_mean, "wood") * np.maximum(room, 0)])
+
+
+def grass_isocline(model: Savanna, top: float) -> Floats:
+    """The (grass, roots) at which grass holds still, with wood at its equilibrium."""
+    grass = np.linspace(0, top, 1201)[1:]
+    grazed = model.grazing * grass
+    growth = (
+        model.drift(_with_settled_wood(model, grass, np.full_like(grass, model.root_threshold)))[0] + grazed
+    )
+    # Growth is proportional to roots up to R*. Beyond that roots add nothing, so the isocline is upright.
+    possible = growth >= grazed
+    grass, roots = grass[possible], model.root_threshold * grazed[possible] / growth[possible]
+    return np.array([np.append(grass, grass[-1:]), np.append(roots, [top] * (grass.size > 0))])
+
+
+def separatrix(model: Savanna, top: float) -> Floats:
+    """The (grass, roots) from which the land could go either way, with wood starting at its equilibrium."""
+    states = model.equilibria()
+    if len(states) < 3:
+        return np.empty((2, 0))
+    # Along each ray from bare soil the fate changes once.
+    angle = np.linspace(0.002, np.pi / 2, 60)
+    direction = np.array([np.sin(angle), np.cos(angle)])[::-1]
+    low, high = np.zeros(angle.size), np.full(angle.size, top)
+    for _ in range(14):
+        middle = (low + high) / 2
+        start = dict(
+            zip(("grass", "roots", "wood"), _with_settled_wood(model, *direction * middle), strict=True)
+        )
+        end = model.simulate(600, angle.size, 0, every=600, initial=start, threads=1)["grass"].to_numpy()[
+            :, -1
+        ]
+        lives = end > states["grass"].iloc[1]
+        low, high = np.where(lives, low, middle), np.where(lives, middle, high)
+    return direction * np.where(high < top, high, np.nan)
+
+
+class PhasePlane(SavannaExperiment):
+    key = "williams-fig2"
+    figure = "Fig. 2"
+    title = "Grass needs its roots"
+    summary = "Under steady rain, grass with too few roots dies out, while the same land could stay green."
+    claims = (
+        Claim(
+            "tabled",
+            "Table 1's values give the two stable states of Fig. 2",
+            "Stable states at 415 mm and grazing 0.2, with R* = 0.2",
+            Near(2, 0),
+            if_not="With so low a root threshold, grass always regrows at the paper's grazing rates.",
+        ),
+        claim("415", "There are two stable states at 415 mm", "Stable states at grazing 0.2", Near(2, 0)),
+        claim("1000", "There are two stable states at 1000 mm", "Stable states at grazing 0.2", Near(2, 0)),
+        claim("200", "At 200 mm no grass can last", "Stable states with grass at grazing 0.2", Near(0, 0)),
+        claim(
+            "wet",
+            "At 1000 mm grass settles at 2.4 kg/m²",
+            "Upper state",
+            Near(2.4, 0.24),
+            "kg/m²",
+            _NO_SINGLE_FIT,
+        ),
+        claim(
+            "fold",
+            "At grazing 0.3 the grass state vanishes near 420 mm",
+            "Rain at the tipping point",
+            Near(420, 42),
+            "mm",
+            _NO_SINGLE_FIT,
+        ),
+        claim(
+            "shift",
+            "Heavier grazing moves the tipping point to wetter climates",
+            "Tipping point at grazing 0.3 less that at 0.2",
+            Above(0),
+            "mm",
+        ),
+    )
+
+    grazing = setting(Savanna, "grazing", 0.2, 0.05, 0.5)
+
+    def _calm(self, rain: float, **changes: float) -> Savanna:
+        return self._model(**Savanna.calm, rainfall_mean=rain, **changes)
+
+    def live_views(self) -> tuple[LiveView, ...]:
+        sparse = {"initial_grass": 0.02, "initial_roots": 0.02}
+        return LiveView("A healthy start", self._calm(415)), LiveView(
+            "A sparse start", self._calm(415, **sparse)
+        )
+
+    def _size(self, effort: Effort) -> str:
+        return "Nothing is random here. Grazing is the caption's 0.2, where the paper's text says 0.1."
+
+    def _study(self, effort: Effort) -> Steps:
+        planes = []
+        for rain in _RAINS:
+            planes.append(self._plane(self._calm(rain)))
+            yield Progress(len(planes) / 4)
+        yield Progress(1, partial(self._findings, planes))
+
+    def _plane(self, model: Savanna) -> Chart:
+        states = model.equilibria()
+        top = max(0.8, 1.15 * states["grass"].max())
+        stable, unstable = states[states["stable"]], states[~states["stable"]]
+        layers: tuple[Layer, ...] = (
+            Line(*grass_isocline(model, top), "Grass holds still", "green"),
+            Line([0, top], [0, top * model.root_growth / model.root_decay], "Roots hold still", "gold"),
+            Line(*separatrix(model, top), "Divide between fates", "orange", "dashed"),
+            Points(stable["grass"], stable["roots"], "Stable", "ink"),
+            Points(unstable["grass"], unstable["roots"], "Unstable", "orange", marker="diamond"),
+        )
+        summary = (
+            "Land that starts below the dashed divide loses its grass, and the rest keeps it."
+            if len(states) == 3
+            else f"Every start ends {'with' if stable['grass'].max() > 0 else 'without'} grass."
+        )
+        shown = tuple(each for each in layers if isinstance(each, Line | Points) and np.size(each.x))
+        limits = (-0.02 * top, top)
+        return Chart(
+            f"Grass and roots at {model.rainfall_mean:g} mm",
+            GRASS_AXIS,
+            "Roots (kg/m²)",
+            shown,
+            summary,
+            limits,
+            limits,
+        )
+
+    def _findings(self, planes: list[Chart]) -> Findings:
+        colours: tuple[Colour, ...] = ("green", "orange")
+        rates = self.grazing, round(self.grazing + _HEAVIER, 6)
+
+        def diagram_chart(title: str, summary: str, **changes: float) -> Chart:
+            layers = tuple(
+                line
+                for rate, colour in zip(rates, colours, strict=True)
+                for line in branches(
+                    self._calm(415, grazing=rate, **changes).bifurcation("rainfall_mean", 100, 1000),
+                    f"Grazing {rate:g}",
+                    colour,
+                )
+            )
+            return Chart(title, "Rain (mm a year)", GRASS_AXIS, layers, summary)
+
+        def stable(rain: float, **changes: float) -> pd.Series:
+            return self._calm(rain, **changes).equilibria().query("stable")["grass"]
+
+        def measure() -> Measured:
+            light, heavy = (
+                special_value(self._calm(415, grazing=rate).bifurcation("rainfall_mean", 100, 1000), "fold")
+                for rate in rates
+            )
+            return {
+                "tabled": Estimate(len(stable(415, root_threshold=TABLED_ROOTS))),
+                "415": Estimate(len(stable(415))),
+                "1000": Estimate(len(stable(1000))),
+                "200": Estimate((stable(200) > 0).sum()),
+                "wet": Estimate(stable(1000).max()),
+                "fold": Estimate(heavy),
+                "shift": Estimate(heavy - light),
+            }
+
+        charts = (
+            *planes,
+            diagram_chart(
+                f"Grass against rain (R* = {self.root_threshold:g})", "Solid states last. Dashed ones do not."
+            ),
+            diagram_chart(
+                f"The same with the tabled R* = {TABLED_ROOTS:g}",
+                "The paper's Table 1 gives this, and not its own Fig. 2.",
+                root_threshold=TABLED_ROOTS,
+            ),
+        )
+        table = pd.concat(self._calm(rain).equilibria().assign(rainfall_mm=rain) for rain in _RAINS)
+        return Findings(charts, {"equilibria": table}, measure)
