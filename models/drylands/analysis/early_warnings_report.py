@@ -1,12 +1,16 @@
 """Early warnings as charts."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from drylands.analysis.climate_report import p_text
 from drylands.analysis.early_warnings import SIGNIFICANCE, EarlyWarnings, Significance
-from drylands.charts import Band, Chart, Line
+from drylands.charts import Band, Chart, Layer, Line
+
+if TYPE_CHECKING:
+    from drylands.records import SeriesRecord
 
 _WORDS = {
     "variance": ("Size of the swings", "Variance"),
@@ -16,10 +20,64 @@ _WORDS = {
 _MOST_DRAWN = 2000
 
 
+def _thinned(size: int) -> np.ndarray:
+    return np.unique(np.linspace(0, size - 1, _MOST_DRAWN).astype(int))
+
+
+def series_charts(record: "SeriesRecord", signals: EarlyWarnings | None) -> list[Chart]:
+    """The stretch analysed with its trend, after the whole series if that is longer."""
+    whole = record.values.iloc[_thinned(len(record.values))]
+    times, values = whole.index.to_numpy(float), whole.to_numpy()
+    steps = np.abs(np.diff(times))
+    gaps = np.flatnonzero(steps > 10 * np.median(steps)) + 1 if len(steps) else []
+    broken = np.insert(times, gaps, times[gaps]), np.insert(values, gaps, np.nan)
+    layers: list[Layer] = [Line(*broken, "", "grey", thin=True)]
+    ends = (times[0], times[-1]) if len(times) > 1 else None
+    if signals is None:
+        return [Chart("The whole series", record.time_label, record.name, tuple(layers), "", ends)]
+    table = signals.series.iloc[_thinned(len(signals.indicators))]
+    used = table.index.to_numpy()
+    measured = Line(used, table["value"].to_numpy(), "Analysed", "green", thin=True)
+    trend = Line(used, table["trend"].to_numpy(), "Trend", "ink")
+    summary = f"{len(signals.indicators):,} points, read {signals.window:,} at a time."
+    is_part = np.ptp(used) < 0.98 * np.ptp(times)
+    title = "The stretch analysed" if is_part else "The series"
+    charts = [Chart(title, record.time_label, record.name, (measured, trend), summary, (used[0], used[-1]))]
+    if is_part:
+        summary = f"The stretch from {used[0]:.6g} to {used[-1]:.6g} is analysed."
+        charts.insert(
+            0, Chart("The whole series", record.time_label, record.name, (*layers, measured), summary, ends)
+        )
+    return charts
+
+
+def sudden_shift(signals: EarlyWarnings) -> float | None:
+    """The last time before a step in the series, if a line with a step fits far better than one without."""
+    table = signals.series
+    values, size = (table["value"] - table["season"]).to_numpy(), len(table)
+    place = np.arange(size) - (size - 1) / 2
+    left = values - values.mean() - place * (place @ values) / (place @ place)
+    if size < 20 or left.std() <= 1e-9 * np.abs(values).max():
+        return None
+    before = np.arange(1, size)
+    # What a step after each point would explain, once the line has taken its share of that step.
+    spread = before * (size - before) / size - np.cumsum(place)[:-1] ** 2 / (place @ place)
+    shares = np.cumsum(left)[:-1] ** 2 / spread / (left @ left)
+    last = int(np.argmax(shares))
+    if shares[last] < 0.55 or last < size / 5:
+        return None
+    # Back to where the series last stood at its old level.
+    recent = np.median(values[max(0, last - size // 5) : last + 1])
+    direction = np.sign(values[last + 1 : last + 1 + size // 5].mean() - recent)
+    while last > 0 and direction * (values[last] - recent) > 0:
+        last -= 1
+    return float(f"{table.index[last]:.6g}")
+
+
 def indicator_charts(signals: EarlyWarnings, significance: Significance) -> list[Chart]:
     """Each indicator over its null band. Time runs to the right, so ages count down."""
     table = signals.indicators.iloc[signals.window - 1 :]
-    table = table.iloc[np.unique(np.linspace(0, len(table) - 1, _MOST_DRAWN).astype(int))]
+    table = table.iloc[_thinned(len(table))]
     charts = []
     for name, (title, label) in _WORDS.items():
         low, high = significance.low[name], significance.high[name]

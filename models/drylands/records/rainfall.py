@@ -180,6 +180,10 @@ def _pick(
     for each, rank in zip(candidates, ranks, strict=True):
         best[id(each.layout)] = min(rank, best.get(id(each.layout), 1))
     likely = [each for each, rank in zip(candidates, ranks, strict=True) if rank == best[id(each.layout)]]
+    if series is None and 0 not in ranks:
+        for name in (name for each in layouts if not each.spreads for name in each.table.names):
+            if names_rain(name) and rain_rank(name) == 0:
+                raise InputError(f"The column {quoted(name)} holds no numbers.")
     if any("snow" in fold(each.column) for each in candidates):
         # Where rain and snow are listed apart, precipitation is their sum.
         likely = [each for each in likely if "precip" in fold(each.column)] or likely

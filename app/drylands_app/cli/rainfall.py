@@ -1,0 +1,134 @@
+"""`drylands rainfall`: read a rainfall file and describe it."""
+
+import argparse
+import dataclasses
+import json
+import sys
+import textwrap
+from typing import Any
+
+from drylands.analysis.climate_report import findings
+from drylands.errors import InputError
+from drylands.records import AmbiguousFileError, RainfallRecord, read_rainfall
+from drylands.records.words import MONTH_NAMES
+
+JSON_FORMAT = 1
+_OPTIONS = (
+    "series",
+    "unit",
+    "year_start",
+    "allow_missing",
+    "day_first",
+    "decimal",
+    "blank_days",
+    "use_remarks",
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="CSV, text, GHCN .dly or Excel; - for standard input")
+    add_reading_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
+    """The flags that answer questions about a file."""
+    parser.add_argument("--series", metavar="NAME", help="the station or column, where there are several")
+    parser.add_argument("--unit", help="mm, inch, cm, m, '0.1 mm', '0.01 inch' or mm/day")
+    parser.add_argument(
+        "--year-start", type=int, metavar="MONTH", help="the month, 1 to 12, that starts a rain year"
+    )
+    parser.add_argument(
+        "--allow-missing", type=float, default=0.0, metavar="SHARE", help="of a year's days, from 0 to 0.5"
+    )
+    order = parser.add_mutually_exclusive_group()
+    order.add_argument("--day-first", action="store_const", const=True, help="01/02 is 1 February")
+    order.add_argument(
+        "--month-first", action="store_const", const=False, dest="day_first", help="01/02 is 2 January"
+    )
+    parser.add_argument("--decimal", metavar="MARK", help="the decimal mark, . or ,")
+    parser.add_argument("--blank-days", choices=("missing", "dry"), help="what a day without an entry means")
+    parser.add_argument(
+        "--use-remarks",
+        action="store_true",
+        help="count days remarked as a trace, or as measured later, as dry",
+    )
+
+
+def read_record(file: str, args: argparse.Namespace) -> RainfallRecord:
+    """Read a file under those flags. A question becomes an error that lists the flags to choose from."""
+    try:
+        return _read(file, args)
+    except AmbiguousFileError as asked:
+        raise InputError(_question_text(asked)) from None
+
+
+def _read(file: str, args: argparse.Namespace) -> RainfallRecord:
+    return read_rainfall(
+        sys.stdin.buffer if file == "-" else file, **{name: getattr(args, name) for name in _OPTIONS}
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    try:
+        record = _read(args.file, args)
+    except AmbiguousFileError as asked:
+        if args.json:
+            question = {"question": asked.question, "argument": asked.argument, "choices": asked.choices}
+            print(json.dumps({"format": JSON_FORMAT, **question}, indent=2))
+        raise InputError(_question_text(asked)) from None
+    print(json.dumps(_as_json(record), indent=2, allow_nan=False) if args.json else _as_text(record))
+    return 0
+
+
+def _question_text(asked: AmbiguousFileError) -> str:
+    lines = [f"{asked.question} Add one of:"]
+    for choice, words in asked.labels.items():
+        if asked.argument == "day_first":
+            flag = "--day-first" if choice else "--month-first"
+        else:
+            flag = f"--{asked.argument.replace('_', '-')} {json.dumps(choice, ensure_ascii=False)}"
+        lines.append(f"  {flag}" if words == choice else f"  {flag:24} {words}")
+    return "\n".join(lines)
+
+
+def _as_json(record: RainfallRecord) -> dict[str, Any]:
+    climate = record.climate()
+    details = {name: getattr(climate, name) for name in ("trend", "gamma", "lognormal", "cycle")}
+    return {
+        "format": JSON_FORMAT,
+        **{name: getattr(record, name) for name in ("name", "series", "unit", "step", "year_start")},
+        "years": climate.years,
+        "mean_mm": climate.mean,
+        "cv": climate.cv,
+        **{name: each and dataclasses.asdict(each) for name, each in details.items()},
+        "annual_mm": record.annual.round(6).to_dict(),
+        **{name: getattr(record, name) for name in ("left_out", "filled", "notes", "other_series")},
+    }
+
+
+def _as_text(record: RainfallRecord) -> str:
+    climate, years = record.climate(), record.annual.index
+    start = "" if record.year_start == 1 else f", each from {MONTH_NAMES[record.year_start - 1]}"
+    facts = {
+        "Record": record.name,
+        "Read as": f"{record.series}: {record.step} rain in {record.unit}",
+        "Complete years": f"{climate.years}, from {years[0]} to {years[-1]}{start}",
+        "Mean": f"{climate.mean:.1f} mm a year",
+        "Variability (CV)": "" if climate.cv is None else f"{climate.cv:.3f}",
+        **findings(climate),
+    }
+    rows = [*facts.items(), *(("Note", note) for note in record.notes)]
+    rows += [(f"Left out {year}", reason) for year, reason in record.left_out.items()]
+    lines = [
+        textwrap.fill(words, 110, initial_indent=f"{label:18}", subsequent_indent=" " * 18)
+        for label, words in rows
+        if words
+    ]
+    totals = [f"{year} {total:7.1f}" for year, total in record.annual.items()]
+    lines += [
+        "",
+        "Rain by year (mm)",
+        *("     ".join(totals[at : at + 6]) for at in range(0, len(totals), 6)),
+    ]
+    return "\n".join(lines)

@@ -1,0 +1,29 @@
+"""Your place: a visitor's own rainfall in the models, and early warnings in their own series."""
+
+from typing import TYPE_CHECKING, Any
+
+from drylands_app.kit import Tabs, stack
+from drylands_app.pages.place.rainfall import RainfallPart
+from drylands_app.pages.place.signs import SignsPart
+
+if TYPE_CHECKING:
+    from drylands_app.visit import Visit
+
+_PARTS = {"rainfall": "Rainfall", "warnings": "Early warnings"}
+
+
+def build(visit: "Visit") -> Any:
+    rainfall = RainfallPart(visit)
+    parts = {"rainfall": rainfall.view, "warnings": SignsPart(visit).view}
+
+    def show(name: str) -> None:
+        for each, view in parts.items():
+            view.visible = each == name
+
+    def move_to(name: str) -> None:
+        show(name)
+        visit.item = name
+
+    tabs = Tabs("Your place", _PARTS, visit.item, move_to)
+    show(tabs.value)
+    return stack(tabs, *parts.values())

@@ -1,0 +1,194 @@
+"""Giving a place's rain to a model: as slider values, as its own years, or as many shuffled futures."""
+
+import dataclasses
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from drylands.analysis.climate import Climate
+from drylands.analysis.ensemble import default_horizon
+from drylands.analysis.risk import Risk, risk_steps
+from drylands.charts import Band, Chart, Line
+from drylands.model import Model
+from drylands.models import MODEL_KEYS, model_class
+from drylands.parameters import Count, Switch
+from drylands.progress import Progress
+from drylands.records import RainfallRecord
+from drylands_app import limits
+from drylands_app.kit import Block, Button, ChartGrid, Field, JobView, Select, Text, card, grid, row, tag
+
+if TYPE_CHECKING:
+    from drylands_app.visit import Visit
+
+FUTURES = 500
+_BLOCK_YEARS = 5
+_SHUFFLED_YEARS = 2000
+_RAIN_CHANGE = Count(
+    0,
+    bounds=(-90, 200),
+    slider=(-50, 50),
+    label="Drier or wetter",
+    unit="%",
+    doc="−10 makes every year 10 % drier.",
+)
+_SPREAD_CHANGE = Count(
+    0,
+    bounds=(-100, 200),
+    slider=(-100, 100),
+    label="Steadier or more variable",
+    unit="%",
+    doc="20 makes the years differ 20 % more from each other, with the same mean.",
+)
+_SEASON = Switch(
+    True, label="Count only the wettest six months", doc="This model wants the growing season's rain."
+)
+
+
+@dataclass(frozen=True)
+class Rain:
+    """A place's rain over the year or over `season`. A named dryland has no `record`."""
+
+    name: str
+    climate: Climate
+    record: RainfallRecord | None
+    season: str = ""
+
+    def scaled(self, mean: float, variability: float) -> "Rain":
+        if mean == variability == 1:
+            return self
+        changes = [
+            f"{abs(100 * factor - 100):.0f} % {more if factor > 1 else less}"
+            for factor, more, less in ((mean, "wetter", "drier"), (variability, "more variable", "steadier"))
+            if factor != 1
+        ]
+        old, record = self.climate, self.record and self.record.scaled(mean, variability)
+        climate = dataclasses.replace(
+            old,
+            mean=old.mean * mean,
+            cv=old.cv and old.cv * variability,
+            driest=record and record.annual.min(),
+            wettest=record and record.annual.max(),
+        )
+        return Rain(", ".join([self.name[:70], *changes]), climate, record, self.season)
+
+
+class Driving:
+    def __init__(self, visit: "Visit") -> None:
+        self._visit = visit
+        self._year: Rain | None = None
+        self._season: Rain | None = None
+        kinds = {key: model_class(key) for key in MODEL_KEYS}
+        titles = {key: kind.title for key, kind in kinds.items() if kind.rainfall_range}
+        self._model = Select("Model", titles, visit.model.key, self._changed)
+        self._seasonal = Field(_SEASON, on_change=self._changed)
+        self._mean = Field(_RAIN_CHANGE, on_change=self._changed)
+        self._spread = Field(_SPREAD_CHANGE, on_change=self._changed)
+        self._advice = Block()
+        self._with_years = [
+            Button("Replay the years", self._replay),
+            Button("Shuffle the years", self._shuffle),
+            Button(f"Run {FUTURES} futures", self._run_futures),
+        ]
+        self._help = Text(
+            f"Replay plays the complete years in order, over and over. Shuffle and the futures draw them "
+            f"{_BLOCK_YEARS} at a time, so that droughts keep their length.",
+            "note",
+        )
+        self._job = JobView(visit, self._show_futures)
+        self._outlook, self._fan = Text(style="answer"), ChartGrid(height=200)
+        self.view = card(
+            Text("Try it in a model", "h2"),
+            self._model,
+            self._seasonal,
+            grid(self._mean, self._spread, narrowest=260),
+            self._advice,
+            row(Button("Set the sliders", self._set_sliders, primary=True), *self._with_years),
+            self._help,
+            self._job,
+            self._outlook,
+            self._fan,
+        )
+        visit.on_show(self._follow_live_model)
+
+    def offer(self, year: Rain, season: Rain | None) -> None:
+        self._year, self._season = year, season
+        for each in (*self._with_years, self._help):
+            each.visible = year.record is not None
+        self._changed()
+
+    def _follow_live_model(self) -> None:
+        if self._visit.model.rainfall_range:
+            self._model.value = self._visit.model.key
+        self._changed()
+
+    def _changed(self, _: object = None) -> None:
+        if self._year is None:
+            return
+        self._job.cancel()
+        self._outlook.text = ""
+        self._fan.show([])
+        self._seasonal.visible = (
+            model_class(self._model.value).rainfall_is_seasonal and self._season is not None
+        )
+        rain, model = self._prepared()
+        values = rain.climate.values_for(model)
+        given = f"{values['rainfall_mean']:,.0f} mm" + (f" from {rain.season}" if rain.season else " a year")
+        if rain.climate.cv is not None and "rainfall_cv" in values:
+            given += f", with a variability of {values['rainfall_cv']:.2f}"
+        if values.get("cycle_share"):
+            given += f" and a cycle of {values['cycle_period']:g} years"
+        warnings = (tag("p", each, cls="warning") for each in rain.climate.warnings_for(model))
+        self._advice.show(tag("p", f"The model gets {given}."), *warnings)
+
+    def _prepared(self) -> tuple[Rain, Model]:
+        """The rain as chosen, and the model with its sliders set to it. The live model keeps its other settings."""
+        rain = self._season if self._seasonal.visible and self._seasonal.value else self._year
+        assert rain is not None
+        rain = rain.scaled(1 + self._mean.value / 100, 1 + self._spread.value / 100)
+        live = self._visit.model
+        model = live if live.key == self._model.value else model_class(self._model.value)()
+        return rain, model.replace(**rain.climate.values_for(model))
+
+    def _set_sliders(self) -> None:
+        self._visit.load(self._prepared()[1])
+
+    def _replay(self) -> None:
+        rain, model = self._prepared()
+        if rain.record is not None:
+            self._visit.load(model, rainfall=rain.record.annual.to_numpy(), rainfall_name=rain.name)
+
+    def _shuffle(self) -> None:
+        rain, model = self._prepared()
+        if rain.record is not None:
+            years = rain.record.resample(_SHUFFLED_YEARS, block=_BLOCK_YEARS, seed=self._visit.seed)[0]
+            self._visit.load(model, rainfall=years, rainfall_name=f"{rain.name}, shuffled")
+
+    def _run_futures(self) -> None:
+        (rain, model), seed = self._prepared(), self._visit.seed
+        if (record := rain.record) is None:
+            return
+        horizon = default_horizon(model)
+        limits.check_work(model, duration=horizon, runs=FUTURES)
+
+        def work() -> Iterator[Progress[tuple[Model, Risk]]]:
+            # Runs go on past the horizon, to see whether a bad spell lasts.
+            years = record.resample(
+                2 * math.ceil(horizon / model.rain_year), FUTURES, block=_BLOCK_YEARS, seed=seed
+            )
+            for step in risk_steps(model, horizon, seed=seed, rainfall=years, threads=1):
+                yield Progress(step.done, step.result and (model, step.result))
+
+        self._job.start(None, work)
+
+    def _show_futures(self, result: tuple[Model, Risk]) -> None:
+        model, risk = result
+        fan, time = risk.fan, risk.fan.index.to_numpy()
+        layers = (
+            Band(time, fan["5%"].to_numpy(), fan["95%"].to_numpy(), "Nine futures in ten"),
+            Line(time, fan["median"].to_numpy(), "The middle one"),
+        )
+        self._outlook.text = risk.sentence
+        summary = "This is what the model does under your rain, not a forecast for your land."
+        title = f"{risk.runs:,} futures"
+        self._fan.show([Chart(title, f"Time ({model.time_unit})", model.states[0].title, layers, summary)])

@@ -1,0 +1,227 @@
+"""The Early warnings part: from an uploaded series, or the live run, to a verdict."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from drylands.analysis.early_warnings import Verdict, early_warnings
+from drylands.analysis.early_warnings_report import indicator_charts, series_charts, sudden_shift
+from drylands.charts import Chart
+from drylands.errors import InputError
+from drylands.parameters import Count, Quantity, Switch
+from drylands.progress import Progress
+from drylands.records import SeriesRecord, read_series
+from drylands_app.kit import (
+    Block,
+    Button,
+    ChartGrid,
+    Field,
+    JobView,
+    Select,
+    Text,
+    card,
+    grid,
+    row,
+    stack,
+    tag,
+)
+from drylands_app.pages.place.source import Source
+
+if TYPE_CHECKING:
+    from drylands_app.visit import Visit
+
+_WINDOW = Count(
+    50,
+    bounds=(5, 90),
+    step=5,
+    label="Window",
+    unit="%",
+    doc="The share of the series that each reading looks back over.",
+)
+_SMOOTHING = Count(
+    20,
+    bounds=(1, 100),
+    slider=(2, 60),
+    label="Smoothing",
+    unit="%",
+    doc="Changes slower than about this share of the series count as its trend, and are removed.",
+)
+_SEASONS = Switch(True, label="Remove any yearly cycle", doc="Seasons would otherwise pass for swings.")
+_MOST_POINTS = 100_000
+_LONG_SERIES = 10_000
+
+
+@dataclass(frozen=True)
+class Findings:
+    verdict: Verdict
+    notes: tuple[str, ...]
+    overview: list[Chart]
+    indicators: list[Chart]
+    shift: float | None = None
+
+
+def _analyse(
+    record: SeriesRecord,
+    stretch: tuple[float, float],
+    window: float,
+    bandwidth: float,
+    remove_season: bool | None,
+) -> Iterator[Progress[Findings]]:
+    if len(record.values) > _MOST_POINTS:
+        raise InputError(f"The dashboard analyses up to {_MOST_POINTS:,} values. Use monthly or daily means.")
+    surrogates = 999 if len(record.values) <= _LONG_SERIES else 199
+    try:
+        signals = early_warnings(
+            record,
+            window,
+            bandwidth,
+            start=stretch[0],
+            stop=stretch[1],
+            remove_season=remove_season,
+            surrogates=surrogates,
+        )
+    except InputError as error:
+        verdict = Verdict("too short", "Too short to tell", str(error))
+        yield Progress(1, Findings(verdict, record.notes, series_charts(record, None), []))
+        return
+    for step in signals.test():
+        findings = step.result and Findings(
+            step.result.verdict,
+            (*signals.notes, *record.notes),
+            series_charts(record, signals),
+            indicator_charts(signals, step.result),
+            sudden_shift(signals),
+        )
+        yield Progress(step.done, findings)
+
+
+class SignsPart:
+    def __init__(self, visit: "Visit") -> None:
+        self._visit = visit
+        self._record: SeriesRecord | None = None
+        self._shift: float | None = None
+        self._source = source = Source(
+            visit,
+            lambda attempt: read_series(attempt.open(), **attempt.answers),
+            self._adopt,
+            label="Choose a series file",
+            example="Year\tGrass cover\n1990\t0.31\n1991\t0.28",
+        )
+        self._intro = Block(
+            tag("p", "Is the land nearing a tipping point?", cls="answer"),
+            tag(
+                "p",
+                "Before some sudden shifts, land swings more widely and recovers more slowly. Look for those signs "
+                "in anything measured through time: satellite greenness, grass cover, dust in a sediment core.",
+            ),
+        )
+        self._job = JobView(visit, self._show)
+        self._verdict, self._notes = Block(on_action=self._stop_before_shift), Block()
+        self._overview, self._indicators = ChartGrid(height=190), ChartGrid(height=170, narrowest=300)
+        self._series = Select("Series", {}, on_change=lambda name: source.reread(series=name))
+        self._ends: list[Field] = []
+        self._stretch = grid(narrowest=280)
+        self._window = Field(_WINDOW, on_change=self._start)
+        self._smoothing = Field(_SMOOTHING, on_change=self._start)
+        self._seasons = Field(_SEASONS, on_change=self._start)
+        method = grid(self._series, self._window, self._smoothing, narrowest=240)
+        self._results = stack(
+            self._verdict,
+            self._overview,
+            self._stretch,
+            self._indicators,
+            card(Text("How it was worked out", "h2"), method, self._seasons, self._notes),
+        )
+        self._results.visible = False
+        others = stack(
+            Text("Or, without a file:", "note"),
+            row(Button("Use the live run", self._use_live_run), source.paste_button),
+        )
+        self.view = stack(
+            self._intro, grid(source.upload, others, narrowest=300), source.view, self._job, self._results
+        )
+
+    def _use_live_run(self) -> None:
+        model = self._visit.model
+        headline = model.states[0]
+        values, notes = self._visit.history()[headline.name], ["These are the live run's latest samples."]
+        living = np.flatnonzero(values.to_numpy() > model.bare_level)
+        if not len(living):
+            raise InputError(
+                "The live run has been bare for as long as it remembers. Replant it or restart it."
+            )
+        if living[-1] < len(values) - 1:
+            notes.append("The time since the land went bare is left out.")
+        self._source.forget()
+        self._adopt(
+            SeriesRecord(
+                values.iloc[: living[-1] + 1], headline.title, f"Time ({model.time_unit})", notes=tuple(notes)
+            )
+        )
+
+    def _adopt(self, record: SeriesRecord) -> None:
+        self._record = record
+        times = record.values.index
+        step = 10.0 ** math.floor(math.log10(max(np.ptp(times), 1e-6) / 200))
+        low, high = (
+            round(math.floor(times.min() / step) * step, 10),
+            round(math.ceil(times.max() / step) * step, 10),
+        )
+        ends = (
+            {"Oldest age used": high, "Youngest age used": low}
+            if record.ages
+            else {"Analyse from": low, "Analyse to": high}
+        )
+        doc = "Warnings come before a shift, so end the stretch before any shift that you can see."
+        self._ends = [
+            Field(Quantity(value, bounds=(low, high), step=step, label=label, doc=doc), on_change=self._start)
+            for label, value in ends.items()
+        ]
+        self._stretch.objects = [each.__panel__() for each in self._ends]
+        names = sorted([record.name, *record.other_series[:2000]])
+        self._series.offer({name: name for name in names}, record.name)
+        self._series.visible, self._seasons.visible = len(names) > 1, record.calendar
+        self._results.visible = False
+        self._start()
+
+    def _start(self, _: object = None) -> None:
+        if (record := self._record) is None:
+            return
+        stretch = (self._ends[0].value, self._ends[1].value)
+        settings = (
+            self._window.value / 100,
+            self._smoothing.value / 100,
+            None if self._seasons.value else False,
+        )
+        self._job.start(None, lambda: _analyse(record, stretch, *settings))
+
+    def _stop_before_shift(self, _: str) -> None:
+        if self._shift is not None:
+            self._ends[1].value = self._shift
+            self._start()
+
+    def _show(self, findings: Findings) -> None:
+        verdict, self._shift = findings.verdict, findings.shift
+        caution = None
+        if findings.shift is not None:
+            caution = tag(
+                "p",
+                f"The series seems to shift soon after {findings.shift:g}. A shift itself looks like a warning. ",
+                tag("button", "Analyse only the time before it", cls="link", action="before"),
+                cls="warning",
+            )
+        self._verdict.show(
+            tag("p", verdict.headline, cls="answer", role="status"), tag("p", verdict.explanation), caution
+        )
+        method = (
+            "The trend is removed, and three measures are taken in a moving window. Each is compared with "
+            "made-up series that have the same memory but never change: p is the share of those that rise as "
+            "steadily by chance."
+        )
+        self._notes.show(*(tag("p", note, cls="note") for note in (*findings.notes, method)))
+        self._overview.show(findings.overview)
+        self._indicators.show(findings.indicators)
+        self._intro.visible, self._results.visible = False, True

@@ -1,0 +1,138 @@
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.helpers import assert_accessible, screenshot, wait_for_charts, wait_until_plotted
+
+TWO_FARMS = "Year,North,<img src=x onerror=alert(1)>\n" + "".join(
+    f"{year},{10 + year % 7},{20 + year % 5}\n" for year in range(1990, 2020)
+)
+
+
+def upload(page, label, file):
+    page.get_by_label(label).set_input_files(file)
+
+
+def as_file(name, text):
+    return {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+
+
+def answer(page):
+    return page.locator("p.answer:visible")
+
+
+def set_value(page, label, value):
+    box = page.get_by_label(f"{label}, exact value")
+    box.fill(str(value))
+    box.press("Enter")
+
+
+def click(page, name):
+    page.get_by_role("button", name=name).click()
+
+
+@pytest.mark.parametrize("phone", [False, True])
+def test_california_drives_the_savanna(visit, shared_data, phone):
+    page = visit("model=savanna&view=place", phone=phone)
+    expect(answer(page)).to_have_text("What about here?")
+    screenshot(page, f"place-empty-{phone}")
+    upload(page, "Choose a rainfall file", shared_data / "cag_california_monthly.csv")
+    expect(answer(page)).to_contain_text("561 mm of rain a year")
+    expect(page.get_by_role("row", name="2022 11 months missing")).to_be_visible()
+    wait_for_charts(page, 2)
+    screenshot(page, f"place-california-{phone}")
+    set_value(page, "Drier or wetter", -10)
+    expect(page.get_by_text("The model gets 505 mm a year")).to_be_visible()
+    click(page, "Run 500 futures")
+    wait_for_charts(page, 3)
+    assert_accessible(page)
+    screenshot(page, f"place-futures-{phone}", full_page=True)
+    click(page, "Replay the years")
+    expect(page.locator("#record")).to_contain_text("cag_california_monthly.csv, 10 % drier")
+    expect(page.locator("[data-name=rainfall_mean] .reading input")).to_have_value("505")
+
+
+def test_questions_are_asked_and_a_failure_changes_nothing(visit):
+    page = visit("model=savanna&view=place")
+    upload(page, "Choose a rainfall file", as_file("<b>farms.csv", TWO_FARMS))
+    expect(page.get_by_role("columnheader", name="<img src=x onerror=alert(1)>")).to_be_visible()
+    click(page, "North")
+    expect(page.get_by_text("In which unit is the rain?")).to_be_visible()
+    screenshot(page, "place-question")
+    assert_accessible(page)
+    click(page, "Inches")
+    mean = 25.4 * sum(10 + year % 7 for year in range(1990, 2020)) / 30
+    expect(answer(page)).to_contain_text(f"North: {mean:.0f} mm")
+    upload(page, "Choose a rainfall file", as_file("letter.txt", "Dear Sir"))
+    expect(page.get_by_role("alert").filter(has_text="letter.txt: No table")).to_be_visible()
+    upload(page, "Choose a rainfall file", as_file("huge.csv", "1" * 26_000_000))
+    expect(page.get_by_text("Files may be at most 25 MB")).to_be_visible()
+    expect(answer(page)).to_contain_text(f"North: {mean:.0f} mm")
+    expect(answer(visit("view=place"))).to_have_text("What about here?")
+
+
+def test_pasted_rows_with_gaps(visit):
+    page = visit("model=savanna&view=place")
+    days = pd.date_range("2001-01-01", "2002-12-31").delete([40, 500])
+    click(page, "Paste rows")
+    page.locator("textarea:visible").fill("Date\tRain (mm)\n" + "".join(f"{day:%F}\t1.0\n" for day in days))
+    click(page, "Read these rows")
+    click(page, "Allow 10 % missing")
+    expect(answer(page)).to_contain_text("Pasted rows: 365 mm")
+    page.get_by_label("Rain year starts in").select_option(label="July")
+    expect(page.get_by_text("2 years left out")).to_be_visible()
+
+
+def test_a_named_dryland_sets_the_sliders(visit):
+    page = visit("view=place")
+    page.get_by_label("Or start from a named dryland").select_option(label="Niamey, Sahel, Niger")
+    expect(page.get_by_text("Source: Météo-France")).to_be_visible()
+    expect(page.get_by_text("from May to October")).to_be_visible()
+    screenshot(page, "place-site")
+    page.get_by_label("Count only the wettest six months").uncheck()
+    expect(page.get_by_text("Whole years make the land look wetter")).to_be_visible()
+    click(page, "Set the sliders")
+    expect(page.locator("[data-name=rainfall_mean] .reading input")).to_have_value("588")
+    expect(page.locator("[data-name=rainfall_cv] .reading input")).to_have_value("0.24")
+
+
+@pytest.mark.parametrize("phone", [False, True])
+def test_sahara_dust_from_upload_to_verdict(visit, shared_data, phone):
+    page = visit("view=place&item=warnings", phone=phone)
+    upload(page, "Choose a series file", shared_data / "odp658c_terrigenous.csv")
+    click(page, "terr% (interp)")
+    wait_for_charts(page, 5)
+    expect(page.get_by_text("the longest runs from 17420 to 14400")).to_be_visible()
+    screenshot(page, f"place-dust-{phone}", full_page=True)
+    set_value(page, "Oldest age used", 9000)
+    expect(page.get_by_text("Analyse only the time before it")).to_be_visible()
+    wait_for_charts(page, 5)
+    assert_accessible(page)
+    screenshot(page, f"place-dust-shift-{phone}")
+    set_value(page, "Oldest age used", 8211)
+    set_value(page, "Youngest age used", 5700)
+    expect(answer(page)).to_have_text("Too short to tell")
+    expect(page.get_by_text("With 28 values")).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    ("name", "points"), [("portal_ndvi_monthly.csv", 390), ("ee_chart_ndvi_colorado.csv", 600)]
+)
+def test_greenness_from_upload_to_verdict(visit, shared_data, name, points):
+    page = visit("view=place&item=warnings")
+    upload(page, "Choose a series file", shared_data / name)
+    wait_for_charts(page, 4)
+    expect(answer(page)).to_contain_text("sign")
+    expect(page.get_by_text(f"{points} points")).to_be_visible()
+    expect(page.get_by_text("was removed first")).to_be_visible()
+    screenshot(page, f"place-{name}", full_page=True)
+
+
+def test_the_live_run_gets_a_verdict(visit):
+    page = visit("model=savanna&seed=1&speed=8")
+    wait_until_plotted(page, "series", "data.x.at(-1) > 60")
+    page.get_by_text("Your place", exact=True).first.click()
+    click(page, "Early warnings")
+    click(page, "Use the live run")
+    wait_for_charts(page, 4)
+    expect(answer(page)).to_contain_text("sign")
