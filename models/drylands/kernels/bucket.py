@@ -22,7 +22,8 @@ _NODES = 1 / (1 + np.exp(-np.pi * np.sinh(_STEPS)))
 _WEIGHTS = np.cosh(_STEPS) / np.cosh(np.pi / 2 * np.sinh(_STEPS)) ** 2
 _WEIGHTS /= _WEIGHTS.sum()
 _STORM_STREAM = -1
-_DRIZZLE_STEPS = 24
+# The most days, and the most change of moisture, in one step of drizzle.
+_DRIZZLE_SPAN, _DRIZZLE_CHANGE = 1 / 16, 0.002
 
 
 class Soil(NamedTuple):
@@ -155,14 +156,14 @@ def balanced(inflow: float, soil: Soil) -> float:
 
 @kernel
 def _drizzled(moisture: float, inflow: float, soil: Soil) -> float:
-    """A day of steady rain, by linearly implicit steps that never pass the balance."""
-    balance = balanced(inflow, soil)
-    for _ in range(_DRIZZLE_STEPS):
+    """A day of steady rain, by exponential Euler steps that never pass the balance."""
+    balance, left = balanced(inflow, soil), 1.0
+    while left > 0.0 and moisture != balance:
         losing = loss(moisture, soil)
-        slope = (loss(moisture + 1e-7, soil) - losing) / 1e-7 / _DRIZZLE_STEPS
-        damping = -math.expm1(-slope) / slope if slope > 0.0 else 1.0
-        moved = moisture + (inflow - losing) / _DRIZZLE_STEPS * damping
-        moisture = min(max(moved, min(moisture, balance)), max(moisture, balance))
+        span = min(left, _DRIZZLE_SPAN, _DRIZZLE_CHANGE / abs(inflow - losing))
+        slope = (loss(moisture + 1e-7, soil) - losing) / 1e-7
+        moved = moisture + (inflow - losing) * (-math.expm1(-slope * span) / slope if slope > 0.0 else span)
+        moisture, left = min(max(moved, min(moisture, balance)), max(moisture, balance)), left - span
     return moisture
 
 

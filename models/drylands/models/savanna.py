@@ -92,7 +92,7 @@ class Savanna(SavannaParameters):
     @property
     def state_ceiling(self) -> float:
         # In steps, so that the axis stays still while the rain is dragged along its slider.
-        return float(np.ceil(0.58 * self.capacity(max(self.rainfall_mean, 1000), "grass")))
+        return float(np.ceil(0.58 * self.capacity(np.maximum(self.rainfall_mean, 1000), "grass")))
 
     @property
     def bare_level(self) -> float:

@@ -16,6 +16,7 @@ from drylands.errors import InputError
 MAX_CAPACITY = 1200
 _SURVIVAL_TOLERANCE = 1e-8
 _MAX_KRYLOV_VECTORS = 160
+_SHORTEST_SPAN = 2.0**-36
 
 
 class Rates(NamedTuple):
@@ -149,20 +150,17 @@ def survival(capacity: int, rates: Rates, plants: int, water: int, times: Floats
 
 
 def _reduced_curve(generator: Floats, weights: Floats, times: Floats) -> Floats:
-    """weights · exp(generator t) e₁ at every time, by scaling and squaring shared among the times."""
-    from scipy.linalg import expm
-
-    halvings = 40 + max(0, int(np.log2(times.max(initial=1.0))))
-    span = 2.0 ** (halvings - 40)
-    columns, left = np.zeros((times.size, len(generator))), times.ravel().copy()
+    """weights · exp(generator t) e₁ at every time, as a product over the binary digits of each time."""
+    columns, counts = np.zeros((times.size, len(generator))), times.ravel() / _SHORTEST_SPAN
     columns[:, 0] = 1
+    # exp(generator span) - I, which unlike the exponential itself keeps its digits as the span doubles.
+    change = _SHORTEST_SPAN * generator.T
+    change += change @ change / 2
     with np.errstate(all="ignore"):
-        for _ in range(halvings):
-            due = left >= span
-            if due.any():
-                columns[due] = columns[due] @ expm(generator * span).T
-                left[due] -= span
-            span /= 2
+        while (counts := np.floor(counts)).any():
+            due = counts % 2 == 1
+            columns[due] += columns[due] @ change
+            change, counts = 2 * change + change @ change, counts / 2
         return np.nan_to_num(columns @ weights, nan=np.inf).reshape(times.shape)
 
 
