@@ -1,17 +1,19 @@
 """The ensemble simulators beside their peers, on two threads, and at ten times the size.
 
-    python -m benchmarks.ensembles
+    python -m benchmarks.ensembles [time_to_desert savanna_factorial two_threads scaling memory]
 
 Each peer must give the same statistics before it is timed. One-core ratios use CPU time; the thread
 ratios use the wall clock, and need two idle cores.
 """
 
 import functools
+import hashlib
 import math
 import sys
 import time
 import tracemalloc
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from numpy.typing import NDArray
@@ -50,7 +52,7 @@ def require_agreement(what: str, deviations: Floats | float) -> None:
 def rebop_survivors(runs: int, years: float) -> float:
     """The share of patches that rebop leaves with plants: trees, N = 500, 250 mm.
 
-    This calls its compiled core, since the public method spends ten times as long on building a Dataset.
+    This calls its compiled core, since the public method would add the building of a Dataset to each run.
     Of its mass-action and expression rates, dense and sparse, this form was the fastest.
     """
     import rebop
@@ -157,7 +159,15 @@ def savanna_factorial() -> Iterator[Row]:
     yield row("The same as 324 calls of `simulate`, beside NumPy across all runs", looped, plain)
 
 
+def hash_pages(threads: int) -> None:
+    """Work that shares nothing and holds no lock."""
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(hashlib.sha512, [bytes(2**22)] * 32))
+
+
 def two_threads() -> Iterator[Row]:
+    one, two = best_times(lambda: hash_pages(1), lambda: hash_pages(2))
+    yield Row("Two threads beside one: hashing, to show whether two cores are idle", one / two)
     works: dict[str, Callable[..., object]] = {
         name: functools.partial(model.simulate, duration, 10 * runs, 1)
         for name, (model, runs, duration) in ENSEMBLES.items()
@@ -167,7 +177,7 @@ def two_threads() -> Iterator[Row]:
         drylands.Savanna().factorial, FIRST_FACTORIAL, YEARS, 1000, 1
     )
     for name, work in works.items():
-        one, two = best_times(*(functools.partial(work, threads=threads) for threads in (1, 2)), repeats=7)
+        one, two = best_times(*(functools.partial(work, threads=threads) for threads in (1, 2)))
         yield Row(f"Two threads beside one: {name}", one / two, 1.8, detail=f"{two:.3f} s and {one:.3f} s")
 
 

@@ -163,7 +163,8 @@ def test_the_papers_figure_2_needs_the_fitted_root_threshold():
 @given(st.integers(0, 10**6))
 def test_stability_is_that_of_the_yearly_map(seed):
     rng = np.random.default_rng(seed)
-    names = "grazing root_growth root_decay wood_on_grass grass_on_wood grass_rate_max wood_rate_max resprout_rate"
+    names = "grazing root_growth root_decay wood_on_grass grass_on_wood"
+    names += " grass_rate_max wood_rate_max resprout_rate"
     values = {name: rng.uniform(*Savanna.parameter(name).bounds) for name in names.split()}
     model = Savanna(rainfall_mean=rng.uniform(100, 3000), **values)
     for *state, stable in model.equilibria().values:

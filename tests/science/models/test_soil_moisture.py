@@ -60,7 +60,8 @@ def test_losses(ground):
 @given(st.integers(0, 10**6))
 def test_mean_moisture_is_good_to_five_digits_for_any_soil(seed):
     rng = np.random.default_rng(seed)
-    names = "shade_loss storm_depth season_length potential_evaporation soil_depth conductivity drainage_steepness"
+    names = "shade_loss storm_depth season_length potential_evaporation"
+    names += " soil_depth conductivity drainage_steepness"
     values = {
         name: np.exp(rng.uniform(*np.log(SoilMoisture.parameter(name).bounds))) for name in names.split()
     }
