@@ -127,10 +127,16 @@ def moments(storm_rate: float, soil: Soil) -> Moments:
 
 
 @kernel
+def mean_moisture(storm_rate: float, soil: Soil) -> float:
+    """The mean alone, which reaches Python several microseconds sooner than a named tuple."""
+    return moments(storm_rate, soil).mean
+
+
+@kernel
 def mean_moistures(storm_rates: Floats, soil: Soil) -> Floats:
     means = np.empty(storm_rates.size)
     for index in range(means.size):
-        means[index] = moments(storm_rates[index], soil).mean
+        means[index] = mean_moisture(storm_rates[index], soil)
     return means
 
 

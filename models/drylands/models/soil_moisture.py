@@ -56,7 +56,7 @@ def _storms_per_mm(settings: Settings) -> float:
 
 
 def _mean(settings: Settings, ground: str) -> float:
-    return bucket.moments(settings.rainfall_mean * _storms_per_mm(settings), _soil(settings, ground)).mean
+    return bucket.mean_moisture(settings.rainfall_mean * _storms_per_mm(settings), _soil(settings, ground))
 
 
 def _inflow(settings: Settings) -> float:

@@ -1,6 +1,7 @@
 """Exact results for the patch's jump process, from its generator Q among the states with plants.
 
-The mean time to desert T solves -Q T = 1, and the chance of survival is exp(Q t) 1.
+The mean time to desert T solves -Q T = 1, and the chance of survival is exp(Q t) 1. The mean field's
+steady states and the noise about them are here too.
 """
 
 import functools

@@ -45,6 +45,7 @@ def test_reference_mean_times(plant, rain, years):
         model = WaterVegetation(
             plant=plant, rainfall_mean=rain, initial_vegetation=vegetation, initial_water=water
         )
+        # One unit in the last place, since the 3.636 is 3.63657 cut short.
         assert model.mean_time_to_desert() == pytest.approx(expected, abs=1e-3)
 
 
@@ -140,7 +141,7 @@ def test_times_to_desert_are_those_of_the_simulated_runs(method):
 
 def test_the_diffusion_needs_its_desert_level():
     model = WaterVegetation(method="diffusion", initial_vegetation=0.1, initial_water=0.1)
-    assert model.time_to_desert(10_000, 1).mean() == pytest.approx(25.850, rel=0.03)
+    assert model.time_to_desert(10_000, 1).mean() / 25.850 == pytest.approx(0.98, abs=0.015)
     assert model.replace(desert_level=0).time_to_desert(10_000, 1).mean() / 25.850 == pytest.approx(
         1.15, abs=0.04
     )
