@@ -85,7 +85,7 @@ class Flow:
         """The rates at which small disturbances of the moving states die away; negative if they grow."""
         eigenvalues = np.linalg.eigvals(self.jacobian(state)[np.ix_(self.moving, self.moving)])
         if not self.is_map:
-            return -eigenvalues.real
+            return np.asarray(-eigenvalues.real, dtype=float)
         multipliers = np.maximum(np.abs(1 + self.model.step * eigenvalues), 1e-300)
         return np.asarray(-np.log(multipliers) / self.model.step, dtype=float)
 

@@ -1,0 +1,71 @@
+"""Risk: how close the live view's land is to tipping, and what would help."""
+
+from typing import TYPE_CHECKING, Any
+
+from drylands_app.kit import Tabs, stack
+from drylands_app.pages.risk.chance import ChancePart
+from drylands_app.pages.risk.limit import LimitPart
+from drylands_app.pages.risk.noise import NoisePart
+from drylands_app.pages.risk.part import Choices, Part
+from drylands_app.pages.risk.patterns import PatternsPart
+from drylands_app.pages.risk.ramps import RampPart
+from drylands_app.pages.risk.regime_map import MapPart
+from drylands_app.pages.risk.resilience import ResiliencePart
+from drylands_app.pages.risk.subject import Subject
+
+if TYPE_CHECKING:
+    from drylands_app.visit import Visit
+
+PARTS: dict[str, type[Part]] = {
+    "chance": ChancePart,
+    "limit": LimitPart,
+    "resilience": ResiliencePart,
+    "ramp": RampPart,
+    "map": MapPart,
+    "patterns": PatternsPart,
+    "noise": NoisePart,
+}
+
+
+class RiskPage:
+    """Builds each part when it is first opened, and keeps only the open one at work."""
+
+    def __init__(self, visit: "Visit") -> None:
+        self._visit = visit
+        self._choices: Choices = {}
+        self._mode: object = None
+        self.parts: dict[str, Part] = {}
+        self.tabs = Tabs(
+            "Questions about risk", {name: each.title for name, each in PARTS.items()}, visit.item, self.open
+        )
+        self._body = stack()
+        self.view = stack(self.tabs, self._body)
+        self.refresh()
+
+    def open(self, name: str) -> None:
+        self._visit.item = self.tabs.value = name
+        self.refresh()
+
+    def refresh(self) -> None:
+        subject = Subject.of(self._visit)
+        if subject.mode != self._mode:
+            # Horizons and levels chosen for one model mean nothing in another.
+            self._mode = subject.mode
+            self._choices.clear()
+        offered = {name: each.title for name, each in PARTS.items() if each.suits(subject.model)}
+        self.tabs.offer(offered, self.tabs.value)
+        chosen = self.tabs.value
+        for name, part in self.parts.items():
+            part.view.visible = name == chosen
+            if name != chosen:
+                part.rest()
+        if chosen not in self.parts:
+            self.parts[chosen] = PARTS[chosen](self._visit, self._choices)
+        self.parts[chosen].show(subject)
+        self._body.objects = [each.view for each in self.parts.values()]
+
+
+def build(visit: "Visit") -> Any:
+    page = RiskPage(visit)
+    visit.on_show(page.refresh)
+    return page.view

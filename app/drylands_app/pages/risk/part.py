@@ -1,0 +1,243 @@
+"""What every part of the page shares: its layout, its controls, and the job that answers it."""
+
+import functools
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
+
+from drylands.analysis.phrases import CAVEAT
+from drylands.charts import Chart
+from drylands.errors import InputError
+from drylands.model import Model
+from drylands.parameters import Parameter
+from drylands.progress import Progress
+from drylands_app.jobs import Work
+from drylands_app.kit import Block, ChartCard, Field, JobView, Select, card, grid, sidebar_layout, stack, tag
+from drylands_app.kit.block import Tag
+from drylands_app.pages.risk.subject import Case, Subject
+from drylands_app.views.fields import describe_field
+
+if TYPE_CHECKING:
+    from drylands_app.visit import Visit
+
+WORKING = "Working it out…"
+Result = TypeVar("Result")
+Choices = dict[str, Any]
+"""What the visitor has set, by control. Parts that name a control alike share its value."""
+
+
+class Request(NamedTuple):
+    """The work that answers a part. `inputs` holds all that decides its result, beside the cases and seed."""
+
+    cases: Sequence[Case]
+    inputs: Hashable
+    work: Work
+    private: bool = False
+
+
+@dataclass(frozen=True)
+class Answer:
+    sentence: str
+    comparison: str = ""
+    charts: Sequence[Chart] = ()
+    notes: Sequence[str] = ()
+    details: Tag | None = None
+    style: str = "answer"
+
+
+class _Job(JobView):
+    """Also tells its part when work is cancelled, refused or fails."""
+
+    def __init__(self, visit: "Visit", on_result: Callable[[Any], None], on_stop: Callable[[], None]) -> None:
+        super().__init__(visit, on_result)
+        self._on_stop = on_stop
+
+    def _update(self, **changes: Any) -> None:
+        super()._update(**changes)
+        if changes.get("error") or changes.get("state") == "cancelled":
+            self._on_stop()
+
+
+class Part:
+    """One question. A subclass asks for controls and work in `request`, and words a result in `answer`."""
+
+    title: ClassVar[str]
+    chart_height: ClassVar[int] = 330
+
+    def __init__(self, visit: "Visit", choices: Choices) -> None:
+        self.visit, self.choices = visit, choices
+        self.subject: Subject
+        self.result: Any = None
+        self.shown = Answer("")
+        self.job = _Job(visit, self._receive, self._stopped)
+        self.cards: list[ChartCard] = []
+        self.controls: dict[str, Any] = {}
+        self._signatures: dict[str, object] = {}
+        self._asked: list[str] = []
+        self._key: Hashable = None
+        self._complete = False
+        self._words = Block(on_action=lambda _: self.update())
+        self._about, self._details = Block(), Block(on_action=self.act)
+        self._fields, self._charts, waiting = stack(), grid(), stack(self.job)
+        for each in (self._fields, self._charts):
+            # Panel gives a column an unseen button, which would take up a cell.
+            each.stylesheets = [".scroll-button { display: none }"]
+        # Its room is kept, so that nothing moves as work starts and ends.
+        waiting.styles = waiting.styles | {"min-height": "2.15rem"}
+        self._sidebar = stack(card(self._about, self._fields), waiting)
+        self.view = stack(self._words, sidebar_layout(self._sidebar, stack(self._charts, self._details)))
+
+    @classmethod
+    def suits(cls, model: Model) -> bool:
+        """Whether the part is offered at all."""
+        return True
+
+    def request(self) -> Request | Answer:
+        """The work to do, or the answer itself where there is nothing to compute."""
+        raise NotImplementedError
+
+    def answer(self, result: Any) -> Answer:
+        raise NotImplementedError
+
+    def click(self, chart: int, x: float, y: float) -> None:
+        """A click on a clickable chart."""
+
+    def act(self, action: str) -> None:
+        """A button in the answer's details was pressed."""
+
+    def show(self, subject: Subject) -> None:
+        self.subject = subject
+        self._about.show(tag("p", subject.description(), cls="note"))
+        self.update()
+
+    def rest(self) -> None:
+        """Stop unfinished work, which starts again when the part is next shown."""
+        self.job.cancel()
+
+    def update(self) -> None:
+        self._asked = []
+        try:
+            request = self.request()
+        except InputError as error:
+            request = Answer(str(error), style="warning")
+        fields = [self.controls[name].__panel__() for name in self._asked]
+        if fields != list(self._fields.objects):
+            self._fields.objects = fields
+        if isinstance(request, Answer):
+            self.job.cancel()
+            self._key, self.result, self._complete = None, None, False
+            self._display(request)
+            return
+        key = (self.title, tuple(each.key for each in request.cases), self.subject.seed, request.inputs)
+        if key == self._key and self._complete and not request.private:
+            self._display(self.answer(self.result))
+            return
+        self._key, self.result, self._complete = key, None, False
+        # Earlier plots stay until new ones come, so that nothing flickers, but not the earlier words.
+        self._say(Answer(WORKING))
+        private = request.private or any(each.rainfall is not None for each in request.cases)
+        self.job.start(None if private else key, functools.partial(_marked, request.work))
+
+    def _receive(self, marked: tuple[Any, bool]) -> None:
+        result, self._complete = marked
+        self.result = None if isinstance(result, Answer) else result
+        self._display(result if self.result is None else self.answer(result))
+
+    def _stopped(self) -> None:
+        if self.result is None:
+            self._display(Answer(""))
+        again = tag("button", "Start again", action="again", cls="link")
+        self._words.show(tag("p", "The work stopped before the answer was complete. ", again, cls="answer"))
+
+    def _say(self, answer: Answer) -> None:
+        comparison = tag("p", answer.comparison, style="color: var(--purple); font-weight: 550")
+        sentence = tag("p", answer.sentence, cls=answer.style)
+        self._words.show(sentence, comparison if answer.comparison else None)
+
+    def _display(self, answer: Answer) -> None:
+        self.shown = answer
+        self._say(answer)
+        notes = " ".join([*filter(None, answer.notes), CAVEAT]) if answer.charts else ""
+        self._details.show(answer.details, tag("p", notes, cls="note") if notes else None)
+        if len(answer.charts) != len(self.cards):
+            self.cards = self.cards[: len(answer.charts)] + [
+                self._card(index) for index in range(len(self.cards), len(answer.charts))
+            ]
+            self._charts.objects = [each.__panel__() for each in self.cards]
+        for each, chart in zip(self.cards, answer.charts, strict=True):
+            each.show(chart)
+
+    def _card(self, chart: int) -> ChartCard:
+        on_click = functools.partial(self.click, chart) if self.is_clickable(chart) else None
+        return ChartCard(height=self.chart_height, on_click=on_click)
+
+    def is_clickable(self, chart: int) -> bool:
+        return False
+
+    # Controls. Asking for one in `request` shows it, in that order, and gives its value.
+
+    def field(self, name: str, parameter: Parameter, default: Any = None) -> Any:
+        """A slider or switch. Until the visitor sets it, it follows `default` or the parameter's own."""
+        if parameter.name is None:
+            parameter.name = name
+        try:
+            value = parameter.clean(self.choices[name])
+        except (KeyError, InputError):
+            value = parameter.default if default is None else default
+        signature = describe_field(parameter), parameter.allowed
+        return self._control(name, signature, value, lambda changed: Field(parameter, value, changed))
+
+    def menu(self, name: str, label: str, options: Mapping[str, str], default: str) -> str:
+        value = self.choices.get(name) if self.choices.get(name) in options else default
+        return self._control(
+            name, dict(options), value, lambda changed: Select(label, options, value, changed)
+        )
+
+    def choose(self, name: str, value: Any) -> None:
+        self.choices[name] = value
+        self.update()
+
+    def _control(self, name: str, signature: object, value: Any, make: Callable[[Any], Any]) -> Any:
+        if self._signatures.get(name) != signature:
+            self.controls[name], self._signatures[name] = make(lambda new: self.choose(name, new)), signature
+        self.controls[name].value = value
+        self._asked.append(name)
+        return value
+
+
+def in_turn(works: Sequence[Iterable[Progress[Any]]]) -> Iterator[Progress[list[Any]]]:
+    """Several analyses as one, the least advanced going next. Its result lists each one's latest, or None."""
+    steps, done = [iter(each) for each in works], [0.0] * len(works)
+    results: list[Any] = [None] * len(works)
+    unfinished = list(range(len(works)))
+    while unfinished:
+        index = min(unfinished, key=done.__getitem__)
+        step = next(steps[index], None)
+        if step is None:
+            unfinished.remove(index)
+            continue
+        done[index] = step.done
+        if step.result is not None:
+            results[index] = step.result
+        fresh = step.result is not None and results[0] is not None
+        yield Progress(sum(done) / len(done), list(results) if fresh else None)
+
+
+def with_baseline(results: Sequence[Result | None]) -> tuple[Result, Result | None]:
+    """The present case's result, and the baseline's if there is one yet."""
+    assert results[0] is not None
+    return results[0], results[1] if len(results) > 1 else None
+
+
+def _marked(work: Work) -> Iterator[Progress[tuple[Any, bool]]]:
+    """The work's results, each with whether it is the last. A refusal becomes an answer."""
+    try:
+        for step in work():
+            yield Progress(step.done, None if step.result is None else (step.result, step.done >= 1))
+    except InputError as error:
+        yield Progress(1.0, (Answer(str(error), style="warning"), False))
+
+
+def tiles(*figures: tuple[str, str]) -> Tag:
+    """Headline figures, each under its name."""
+    return tag("dl", *(tag("div", tag("dt", name), tag("dd", value)) for name, value in figures), cls="stats")

@@ -1,0 +1,107 @@
+"""What the page is about: the live view's settings at one moment, and the pinned baseline's."""
+
+from collections.abc import Collection, Hashable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from drylands.analysis.phrases import lower_first, setting
+from drylands.description import Floats
+from drylands.model import Model
+from drylands.parameters import Choice, Quantity
+
+if TYPE_CHECKING:
+    from drylands_app.visit import Visit
+
+_MOST_NAMED = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A model with the record that drives it and its live landscape, where it has them."""
+
+    model: Model
+    rainfall: Floats | None = None
+    rainfall_name: str = ""
+    landscape: Floats | None = None
+
+    @property
+    def rain_key(self) -> bytes | None:
+        return None if self.rainfall is None else self.rainfall.tobytes()
+
+    @property
+    def key(self) -> Hashable:
+        return self.model.key, tuple(self.model.values().items()), self.rain_key
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    now: Case
+    baseline: Case | None
+    seed: int
+    live_time: float = 0.0
+
+    @classmethod
+    def of(cls, visit: "Visit") -> "Subject":
+        now = Case(visit.model, visit.rainfall, visit.rainfall_name, visit.landscape())
+        playback, pinned, baseline = visit._session.playback, visit.baseline, None
+        if pinned is not None and playback.baseline is not None and _mode(pinned) == _mode(now.model):
+            record = playback.baseline_rainfall
+            years, name = (None, "") if record is None else (record.years.copy(), record.name)
+            baseline = Case(pinned, years, name, playback.baseline.landscape())
+        return cls(now, baseline, visit.seed, playback.main.run.time)
+
+    @property
+    def model(self) -> Model:
+        return self.now.model
+
+    @property
+    def mode(self) -> Hashable:
+        return _mode(self.model)
+
+    def cases(self, ignoring: Collection[str] = (), with_rain: bool = False) -> list[Case]:
+        """The present case, then the baseline if it differs in more than the parameters to ignore."""
+        if self.baseline is None:
+            return [self.now]
+        differs = set(_differences(self.baseline.model, self.model)) - set(ignoring)
+        other_rain = with_rain and self.baseline.rain_key != self.now.rain_key
+        return [self.now, self.baseline] if differs or other_rain else [self.now]
+
+    def description(self) -> str:
+        """The settings in words."""
+        model = self.model
+        changes = _words(model, [name for name in model.changed_values() if model.applies(name)])
+        changes += [f"rain from {self.now.rainfall_name or 'your record'}"] * (self.now.rainfall is not None)
+        text = f"{model.title}, as set in the live view" + (f": {_listed(changes)}." if changes else ".")
+        if self.baseline is None:
+            return text
+        pinned = _words(self.baseline.model, _differences(self.baseline.model, model))
+        if self.baseline.rain_key != self.now.rain_key:
+            name = self.baseline.rainfall_name or "a record"
+            pinned.append("random rain" if self.baseline.rainfall is None else f"rain from {name}")
+        return f"{text} The baseline has {_listed(pinned) or 'the same settings'}."
+
+
+def _mode(model: Model) -> Hashable:
+    return model.key, model.states[0].name
+
+
+def _differences(first: Model, second: Model) -> list[str]:
+    return [name for name, value in first.values().items() if value != getattr(second, name)]
+
+
+def _words(model: Model, names: list[str]) -> list[str]:
+    words = []
+    for name in names:
+        parameter, value = model.parameter(name), getattr(model, name)
+        if isinstance(parameter, Quantity):
+            shown = setting(parameter, value)
+        else:
+            shown = f"“{parameter.options[value]}”" if isinstance(parameter, Choice) else ("off", "on")[value]
+        words.append(f"{lower_first(parameter.label)} {shown}")
+    return words
+
+
+def _listed(words: list[str]) -> str:
+    if len(words) > _MOST_NAMED:
+        words = [*words[: _MOST_NAMED - 1], f"{len(words) - _MOST_NAMED + 1} more changes"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
