@@ -1,4 +1,4 @@
-"""How often and how long grass is degraded, and how it recovers (Williams and Albertson 2006, Eqs. 3 to 8)."""
+"""How often and how long grass is degraded, and its recovery (Williams and Albertson 2006, Eqs. 3 to 8)."""
 
 from typing import NamedTuple
 

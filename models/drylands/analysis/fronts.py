@@ -47,7 +47,7 @@ class Invasion:
 def invasion(
     model: Model, duration: float, *, every: float, runs: int = 1, seed: int = 1, threads: int | None = None
 ) -> Iterator[Progress[Invasion]]:
-    """Follow one front between closed edges. Both starts meet the same chance, which cancels in Δ."""
+    """Follow one front between closed edges. Both starts meet the same chance, which steadies Δ."""
     values = model.values()
     if len(model.field_shape) != 1 or model.field_shape[0] % 2:
         raise InputError("A front needs a lattice of one dimension, with an even number of sites.")

@@ -8,6 +8,7 @@ from drylands.analysis.estimates import Estimate, plain_number
 
 _ERRORS = 2
 """A bound must be cleared by this many standard errors."""
+_CLOSE_CALL = "A close call: other random numbers could change this verdict."
 
 
 class Verdict(StrEnum):
@@ -99,10 +100,19 @@ class Judgement:
     verdict: Verdict
     reason: str
 
+    @property
+    def close_call(self) -> bool:
+        return self.reason.endswith(_CLOSE_CALL)
+
+    @property
+    def expected(self) -> str:
+        """The paper's value, with the tolerance where it is a number."""
+        return f"{self.paper} ({self.tolerance})" if self.tolerance.startswith("within") else self.paper
+
 
 def judge(experiment: str, claim: Claim, ours: Estimate, as_printed: Estimate | None = None) -> Judgement:
     """The verdict on a claim. `as_printed` is the same measurement made without the claim's reading."""
-    unit = f" {claim.unit}" if claim.unit else ""
+    unit = claim.unit if claim.unit in ("", "%") else f" {claim.unit}"
     test, measured = claim.test, math.isfinite(ours.value)
     holds_as_printed = as_printed is not None and test.holds(as_printed)
     if not test.holds(ours):
@@ -122,11 +132,13 @@ def judge(experiment: str, claim: Claim, ours: Estimate, as_printed: Estimate | 
     else:
         verdict = Verdict.REPRODUCED
         reasons = [
-            "Ours is within the tolerance." if isinstance(test, Near) else "Ours is on the paper's side.",
+            "Ours is within the tolerance."
+            if isinstance(test, Near)
+            else "Ours goes the way that the paper says.",
             f"It also holds with the values as printed ({as_printed}{unit})." if as_printed else "",
         ]
     if isinstance(test, Near) and test.within and abs(test.margin(ours)) < _ERRORS * (ours.error or 0):
-        reasons.append("A close call: other random numbers could change this verdict.")
+        reasons.append(_CLOSE_CALL)
     return Judgement(
         experiment=experiment,
         claim=claim.statement,
@@ -147,7 +159,8 @@ def _shortfall(claim: Claim, ours: Estimate, unit: str) -> str:
         return "The simulation gave nothing to measure."
     if isinstance(test, Near):
         gap = plain_number(float(f"{abs(ours.value - test.value):.2g}"))
+        unit = " points" if unit == "%" else unit
         return f"Ours is {gap}{unit} {'above' if ours.value > test.value else 'below'} the paper's value."
     if abs(test.margin(ours)) <= _ERRORS * (ours.error or 0):
         return f"Ours cannot be told from {plain_number(test.bound)}{unit}."
-    return "Ours is on the other side."
+    return "Ours does not go the way that the paper says."

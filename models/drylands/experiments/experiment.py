@@ -136,10 +136,10 @@ class Experiment(param.Parameterized):
         return type(self)(**self.values())._outcomes(effort)
 
     def _outcomes(self, effort: Effort) -> Iterator[Progress[Outcome]]:
-        draw, drawn_at = None, -math.inf
+        draw, drawn_at, done = None, -math.inf, 0.0
         for step in self._steps(effort):
             draw = step.result or draw
-            done = min(step.done, 0.99)
+            done = min(max(done, float(step.done)), 0.99)
             if step.result and time.monotonic() - drawn_at > _SECONDS_BETWEEN_PICTURES:
                 yield Progress(done, self._outcome(effort, step.result(), finished=False))
                 drawn_at = time.monotonic()

@@ -60,7 +60,7 @@ class California(Experiment):
         return effort.pick(4000, 50_000)
 
     def _size(self, effort: Effort) -> str:
-        runs = effort.pick("Reduced: 4,000 runs, where the paper has 50,000,", "The paper's 50,000 runs,")
+        runs = effort.pick("Reduced: 4,000 runs", "The paper's 50,000 runs")
         return f"{runs} of the exact jump process. A tenth as many on the inferred clock."
 
     def _steps(self, effort: Effort) -> Steps:
@@ -84,7 +84,8 @@ class California(Experiment):
                 Line(years, usual, f"Usual rain, {wet:g} mm", "purple"),
                 Line(years, drought, f"Drought, {dry:.0f} mm", "orange", "dashed"),
             ),
-            f"On average they last {times[:, 1].mean():.3g} years with the usual rain, and {times[:, 0].mean():.3g} in the drought.",
+            f"On average they last {times[:, 1].mean():.3g} years with the usual rain, and "
+            f"{times[:, 0].mean():.3g} in the drought.",
         )
 
     def _findings(self, years: Floats, clock: Floats) -> Findings:

@@ -47,13 +47,12 @@ class Capacity(Experiment):
             "Time at N = 10 over that at 10,000",
             Below(0.5),
         ),
-        Claim(
+        *on_both_clocks(
             "gap",
             "The gap between 250 and 200 mm widens with size",
             "Gap at N = 10,000 less that at N = 10",
             Above(0),
             "years",
-            if_not="In true years the gap is about one year at every size.",
         ),
         Claim(
             "same", "Sensitivity is the same at N = 10,000 as at 500", "Difference in the index", Near(0, 0.2)
@@ -90,7 +89,7 @@ class Capacity(Experiment):
             "Reduced: 1,000 runs of the diffusion a point, and 200",
             "10,000 runs of the diffusion a point, and 1,000",
         )
-        return f"{runs} on the inferred clock, from plants and water 0.5. The paper gives neither runs nor start."
+        return f"{runs} on the inferred clock, from plants and water 0.5. The paper gives no size."
 
     def _steps(self, effort: Effort) -> Steps:
         models = [self._model(capacity, rain) for capacity in _CAPACITIES for rain in self._rains()]
@@ -123,6 +122,7 @@ class Capacity(Experiment):
                 (Points(_CAPACITIES, gaps.mean(axis=0), error=standard_error(gaps)),),
                 "The gap between the two curves in true years.",
                 x_range=(8, 12_500),
+                y_range=(0, 1.5 * np.abs(gaps.mean(axis=0)).max() or 1),
                 log_x=True,
             ),
             self._against_size(clock, "On the inferred clock", CLOCK_AXIS, CLOCK_SUMMARY),
@@ -145,6 +145,7 @@ class Capacity(Experiment):
                 "larger": of_means(lambda means: means[-1, 1] - means[_USUAL, 1]),
                 "dramatic": of_means(lambda means: means[0, 1] / means[-1, 1]),
                 "gap": of_means(lambda means: means[-1] - means[0], gaps),
+                "gap-clock": of_means(lambda means: means[-1] - means[0], clock[..., 1] - clock[..., 0]),
                 "same": of_means(lambda means: np.diff(sensitivity(means, rains)[[_USUAL, -1]])[0]),
                 "index": of_means(lambda means: sensitivity(means, rains)[-1]),
                 "index-clock": of_means(lambda means: sensitivity(means, rains)[-1], clock),

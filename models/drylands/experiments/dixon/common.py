@@ -24,7 +24,10 @@ _CLOCK_READING = (
     "This holds only if evaporation is L = A/75 and scaled time is multiplied by L instead of divided. That "
     "is our inference about the paper, and the result is not in years."
 )
-_IN_YEARS = "In years the patch lasts about as long as its plants live, and rain hardly changes that."
+_IN_YEARS = (
+    "At such rainfall plants barely reproduce, so the patch lasts until those it began with have died, "
+    "whatever the rain."
+)
 
 
 def on_both_clocks(

@@ -103,7 +103,7 @@ class JumpAndDiffusion(Experiment):
                     bundle(years, paths[:_SHOWN_PATHS, number], "Single runs", colour),
                     Line(years, calm, "No chance", "ink", "dashed"),
                 ),
-                f"{_SHOWN_PATHS} runs, {'event by event' if number == 0 else 'of the smooth equation with noise'}.",
+                f"{_SHOWN_PATHS} runs, {'event by event' if number == 0 else 'of the smooth equation'}.",
                 y_range=(0, top),
             )
             for number, (label, colour) in enumerate(_METHODS.values())

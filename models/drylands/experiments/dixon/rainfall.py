@@ -81,7 +81,8 @@ class Rainfall(Experiment):
 
     def _size(self, effort: Effort) -> str:
         return effort.pick(
-            "Reduced: 2,000 runs of the diffusion a point, and 400 on the inferred clock. The paper has 50,000.",
+            "Reduced: 2,000 runs of the diffusion a point, and 400 on the inferred clock. The paper has "
+            "50,000.",
             "The paper's 50,000 runs of the diffusion a point. Reduced to 5,000 on the inferred clock.",
         )
 

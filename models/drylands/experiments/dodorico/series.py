@@ -63,7 +63,8 @@ class SeriesAndDistributions(Experiment):
 
     def _size(self, effort: Effort) -> str:
         return (
-            f"{2 * GROUPS * self._rounds(effort):,} runs of {_YEARS:,} settled years in each climate. The paper's "
+            f"{2 * GROUPS * self._rounds(effort):,} runs of {_YEARS:,} settled years in each climate. The "
+            "paper's "
             "text names neither its size nor its two climates."
         )
 

@@ -109,7 +109,8 @@ class SoilWater(Experiment):
                 "Soil moisture s",
                 "Water lost (mm a day)",
                 tuple(losses),
-                "Evaporation rises with moisture and then levels off. Right of the dotted line, drainage takes over.",
+                "Evaporation rises with moisture and then levels off. Right of the dotted line, drainage "
+                "takes over.",
                 y_range=(0, 1.5 * self.potential_evaporation),
             ),
             Chart(

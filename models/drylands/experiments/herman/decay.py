@@ -75,7 +75,8 @@ class CriticalDecay(SeedBankExperiment):
                     Line(time, height * time**-DECAY_EXPONENT, f"Slope −{DECAY_EXPONENT}", "ink", "dashed")
                 )
                 summary = (
-                    f"The decay is straight at α = {signed(Estimate(point.stress.value, point.uncertainty))}, with "
+                    "The decay is straight at α = "
+                    f"{signed(Estimate(point.stress.value, point.uncertainty))}, with "
                     f"exponent {point.exponent}, fitted from time {point.fitted_from:g}."
                 )
         ranges = {"x_range": (0.8, float(duration)), "y_range": _BIOMASS_RANGE}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import jackknife, mean_of, standard_error
+from drylands.analysis.estimates import Estimate, mean_of, standard_error
 from drylands.analysis.fronts import Invasion, invasion
 from drylands.charts import Band, Chart, Line
 from drylands.experiments.claims import Above, Below, Claim, Near
@@ -36,6 +36,11 @@ def _in_sites(front: Invasion) -> np.ndarray:
     return front.gain / front.start
 
 
+def _largest(gain: np.ndarray) -> Estimate:
+    """The mean over runs, at the time when it is furthest from zero."""
+    return mean_of(gain[:, np.abs(gain.mean(axis=0)).argmax()])
+
+
 class InvasionTest(Experiment):
     paper = HERMAN
     key = "herman-fig4-5"
@@ -61,10 +66,10 @@ class InvasionTest(Experiment):
             Claim(
                 region.name,
                 f"In region {region.name} the front does not move, even for a while",
-                f"Largest mean Δ at α = {region.stress:g}. A lenient test: all dies before even a noise-free front "
+                f"Largest mean Δ in sites, at α = {region.stress:g}. A lenient test: all dies before even a "
+                "noise-free front "
                 "could move a site",
                 Near(0, within=1),
-                "sites",
                 reading=STEPS_READING,
             )
             for region in _DYING
@@ -146,10 +151,7 @@ class InvasionTest(Experiment):
                 "grows": mean_of(final),
                 "below-one": mean_of(final),
                 "levels": mean_of(final - before),
-            } | {
-                region.name: jackknife(lambda rows: max(rows.mean(axis=0), key=abs), _in_sites(noisy[region]))
-                for region in _DYING
-            }
+            } | {region.name: _largest(_in_sites(noisy[region])) for region in _DYING}
 
         charts = tuple(self._chart(region, noisy.get(region), calm[region]) for region in (_ACTIVE, *_DYING))
         return Findings(charts, {"gain": table}, measure, lambda: {"grows": measure()["grows"] * -1})

@@ -64,8 +64,10 @@ class SeedBankShift(SeedBankExperiment):
 
     def _size(self, effort: Effort) -> str:
         sizes = effort.pick(
-            "Reduced: 2,000 sites for the curves, and trials of 8,000 sites and 256 time units for critical points.",
-            "4,000 sites for the curves, and trials of 10,000 sites and 1,024 time units for critical points.",
+            "Reduced: 2,000 sites for the curves, and trials of 8,000 sites and 256 time units for "
+            "critical points.",
+            "4,000 sites for the curves, and trials of 10,000 sites and 1,024 time units for critical "
+            "points.",
         )
         return f"{sizes} The paper gives no size. The search assumes the decay exponent that Fig. 7 tests."
 

@@ -24,7 +24,8 @@ from drylands.progress import Progress
 _INTERVALS = (40, 200, 1000)
 _START, _END, _RISE = -1.5, 3.0, 0.02
 _TURNING_BIOMASS = 5.0
-_SLOWER = 5
+_SLOWER = 10
+_THINNED = 8.0
 _PACE_READING = (
     "The ramp's t counts Euler steps, as ζ does, so stress rises by 0.01 a time unit. In time units the "
     "ramp would be a thousand times slower, and was not run."
@@ -33,17 +34,18 @@ _PACE_READING = (
 
 @dataclass
 class _Ramp:
-    """Stress rises in small stages until the land is nearly bare, and then falls back."""
+    """Stress rises in small stages until the land is thin, and then falls back if it `returns`."""
 
     model: Lattice
     stage: float
+    returns: bool
     stresses: list[float] = field(default_factory=list)
     biomass: list[Floats] = field(default_factory=list)
     turned_at: int | None = None
 
     def steps(self, seed: int, threads: int) -> Iterator[float]:
         run, level = self.model.start(seed, runs=RINGS), 0
-        while level >= 0:
+        while level >= 0 and (self.returns or self.turned_at is None):
             self.model.stress = _START + level * _RISE
             for piece in pieces(run, self.stage, self.stage, threads):
                 self.biomass.append(piece["biomass"].to_numpy()[:, -1])
@@ -53,7 +55,17 @@ class _Ramp:
             ):
                 self.turned_at = level
             level += 1 if self.turned_at is None else -1
-            yield len(self.stresses) / (2 * (self.turned_at or (_END - _START) / _RISE) + 1)
+            yield len(self.stresses) / (1 + self.returns) / (1 + (self.turned_at or (_END - _START) / _RISE))
+
+    def thinned_at(self) -> Estimate:
+        """The stress at which mean biomass first falls to `_THINNED`."""
+
+        def crossing(rings: Floats) -> float:
+            mean = rings.mean(axis=0)
+            after = int((mean < _THINNED).argmax())
+            return np.interp(_THINNED, mean[[after, after - 1]], np.take(self.stresses, [after, after - 1]))
+
+        return jackknife(crossing, np.transpose(self.biomass))
 
     def loop_area(self) -> Estimate:
         assert self.turned_at is not None
@@ -82,8 +94,9 @@ class DynamicalHysteresis(Experiment):
         ),
         Claim(
             "dynamical",
-            "The hysteresis is dynamical: it shrinks as the ramp slows",
-            f"Least fall in that area when the ramp is {_SLOWER} times slower",
+            "The lag is dynamical: it shrinks as the ramp slows",
+            f"Fall in the stress at which biomass thins to {_THINNED:g} when the ramp is {_SLOWER} times "
+            "slower, least of the three",
             Above(0),
         ),
     )
@@ -118,7 +131,7 @@ class DynamicalHysteresis(Experiment):
         sites = effort.pick(2000, 10_000) // RINGS
         ramps = {
             (interval, slowing): _Ramp(
-                self._model(interval).replace(sites=sites), slowing * _RISE / self.pace
+                self._model(interval).replace(sites=sites), slowing * _RISE / self.pace, returns=slowing == 1
             )
             for slowing in (1, _SLOWER)
             for interval in _INTERVALS
@@ -146,7 +159,7 @@ class DynamicalHysteresis(Experiment):
                 layers[interval].append(Line(ramp.stresses[turn:], mean[turn:], "Stress falling", "green"))
             else:
                 layers[interval].append(
-                    Line(list(ramp.stresses), mean, f"{slowing} times slower", "blue", thin=True)
+                    Line(list(ramp.stresses), mean, f"Rising {slowing} times slower", "blue", thin=True)
                 )
             rows += [
                 (interval, self.pace / slowing, stage > turn, stress, biomass)
@@ -154,13 +167,14 @@ class DynamicalHysteresis(Experiment):
             ]
 
         def measure() -> Measured:
-            areas = {key: ramp.loop_area() for key, ramp in ramps.items()}
-            falls = [areas[each, 1] - areas[each, _SLOWER] for each in _INTERVALS]
-            return {f"loop-{each}": areas[each, 1] for each in _INTERVALS} | {
+            falls = [ramps[each, 1].thinned_at() - ramps[each, _SLOWER].thinned_at() for each in _INTERVALS]
+            return {f"loop-{each}": ramps[each, 1].loop_area() for each in _INTERVALS} | {
                 "dynamical": min(falls, key=lambda each: each.value)
             }
 
-        summary = f"Stress turns back when biomass has fallen to {_TURNING_BIOMASS:g}. Land that goes quite bare even so never recovers."
+        summary = (
+            f"Stress turns back once biomass is down to {_TURNING_BIOMASS:g}, since bare land never recovers."
+        )
         charts = tuple(
             Chart(f"{strength} noise (ζ = {each})", STRESS_AXIS, BIOMASS_AXIS, tuple(layers[each]), summary)
             for strength, each in zip(("Strong", "Medium", "Weak"), _INTERVALS, strict=True)

@@ -11,6 +11,7 @@ from drylands.analysis.fronts import Invasion, invasion
 from drylands.charts import Chart, Map
 from drylands.description import Floats
 from drylands.experiments.claims import Above, Below, Claim, Near
+from drylands.experiments.drawing import signed
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
 from drylands.experiments.papers import WEISSMANN
 from drylands.models.lattice import Lattice
@@ -25,18 +26,38 @@ class _Region(NamedTuple):
     stress: float
     duration: float
     summary: str
+    fixed: tuple[tuple[str, float], ...] = ()
+    """Values that the settings do not change."""
 
 
 _REGIONS = (
     _Region("1: plants invade", 1.2, 80, "Low stress: gaps heal, and the green advances."),
     _Region(
-        "2: gaps join up", 1.74, 160, "Between extinction and the Maxwell point: gaps open here and there."
+        "2: gaps join up", 1.74, 80, "Between extinction and the Maxwell point: gaps open here and there."
     ),
     _Region(
-        "3: the desert invades", 1.85, 32, "Beyond the Maxwell point: gaps open, and every edge retreats."
+        "3: the desert invades", 1.85, 24, "Beyond the Maxwell point: gaps open, and every edge retreats."
     ),
     _Region("4: all collapses", 2.3, 8, "Beyond the tipping point: the plants fail everywhere at once."),
 )
+
+_EXTREMES = (
+    _Region(
+        "2 under strong noise",
+        -0.3,
+        80,
+        "With D = 0.2 and ζ = 30 the edge stays put, and the land dies patch by patch.",
+        (("diffusion", 0.2), ("noise_interval", 30)),
+    ),
+    _Region(
+        "3 under weak noise",
+        1.88,
+        160,
+        "With D = 10 and ζ = 1000 gaps seldom open, and the desert advances as a front.",
+        (("diffusion", 10), ("noise_interval", 1000)),
+    ),
+)
+_PICTURED = _REGIONS + _EXTREMES
 
 
 def _moved(front: Invasion) -> Estimate:
@@ -53,17 +74,16 @@ class ModesOfDesertification(Experiment):
         "As stress rises, plants first invade, then fail in patches, then retreat, and at last collapse."
     )
     claims = (
-        Claim("1", "In region 1 vegetation invades bare soil", _MOVED, Above(1), "sites"),
+        Claim("1", "In region 1 vegetation invades bare soil", _MOVED, Above(1)),
         Claim(
             "2",
             "In region 2 the desert does not invade",
             _MOVED,
             Near(0, within=1),
-            "sites",
             if_not="With noise this weak, edges retreat as soon as vegetation cannot last. Under the strong "
             "noise of Herman and Shnerb's Fig. 5 they stand still.",
         ),
-        Claim("3", "In region 3 the desert invades", _MOVED, Below(-1), "sites"),
+        Claim("3", "In region 3 the desert invades", _MOVED, Below(-1)),
         Claim(
             "4",
             "In region 4 the collapse is simultaneous",
@@ -78,17 +98,18 @@ class ModesOfDesertification(Experiment):
 
     def _model(self, region: _Region) -> Lattice:
         start = {"initial_state": "half", "boundary": "reflecting"}
-        return Lattice(stress=region.stress, sites=_SITES, **start, **self.values())
+        return Lattice(stress=region.stress, sites=_SITES, **start, **self.values() | dict(region.fixed))
 
     def live_views(self) -> tuple[LiveView, ...]:
-        return tuple(LiveView(f"Region {region.title}", self._model(region)) for region in _REGIONS)
+        return tuple(LiveView(f"Region {region.title}", self._model(region)) for region in _PICTURED)
 
     def _runs(self, effort: Effort) -> int:
-        return effort.pick(32, 200)
+        return effort.pick(600, 4000)
 
     def _size(self, effort: Effort) -> str:
         return (
-            f"One line of {_SITES} sites a picture, and {self._runs(effort)} for the claims. The paper's figure is "
+            f"One line of {_SITES} sites a picture, and up to {self._runs(effort):,} of half that length "
+            "for the claims. The paper's figure is "
             "a sketch with no parameters: these were chosen so that the modes can be seen."
         )
 
@@ -96,20 +117,29 @@ class ModesOfDesertification(Experiment):
         pictures: list[Floats] = []
         moved: list[Estimate] = []
         unevenness: dict[int, Estimate] = {}
-        for number, region in enumerate(_REGIONS):
+        for number, region in enumerate(_PICTURED):
             every = region.duration / _ROWS
             run = self._model(region).simulate(
                 region.duration, seed=effort.stream(number), every=every, fields=True
             )
             pictures.append(run["biomass_field"].to_numpy()[0].astype(float))
+            yield Progress(0)
         draw = partial(self._findings, pictures, moved, unevenness)
         yield Progress(0, draw)
         for number, region in enumerate(_REGIONS):
-            size = {"runs": self._runs(effort), "seed": effort.stream(number), "threads": effort.threads}
-            for step in invasion(self._model(region), region.duration, every=region.duration / _ROWS, **size):
+            # A front that runs away is plain from a few lines. One that creeps needs many.
+            runs = self._runs(effort) // (20 if number == 0 else 1)
+            short, every = self._model(region).replace(sites=_SITES // 2), region.duration / _ROWS
+            seed, threads = effort.stream(number), effort.threads
+            for step in invasion(
+                short, region.duration / 2, every=every, runs=runs, seed=seed, threads=threads
+            ):
                 yield Progress((number + step.done) / len(_REGIONS))
-            assert step.result is not None
-            moved.append(_moved(step.result))
+                front = step.result
+                assert front is not None
+                if front.uniform[:, -1].mean() < front.start / 2:
+                    break
+            moved.append(_moved(front))
             if number % 2:
                 spreads = []
                 for first in range(20):
@@ -130,7 +160,7 @@ class ModesOfDesertification(Experiment):
     ) -> Findings:
         charts = tuple(
             Chart(
-                f"Region {region.title} (α = {region.stress:g})",
+                f"Region {region.title} (α = {signed(region.stress)})",
                 "Site",
                 "Time",
                 (
@@ -143,10 +173,10 @@ class ModesOfDesertification(Experiment):
                     ),
                 ),
                 region.summary
-                if not self.changed_values()
+                if region.fixed or not self.changed_values()
                 else "Time runs upwards, from a half-green start.",
             )
-            for region, picture in zip(_REGIONS, pictures, strict=True)
+            for region, picture in zip(_PICTURED, pictures, strict=True)
         )
         rows = [
             (region.stress, each.value, each.error) for region, each in zip(_REGIONS, moved, strict=False)

@@ -89,7 +89,8 @@ class Transition(Experiment):
 
     def _size(self, effort: Effort) -> str:
         return effort.pick(
-            "Reduced: 2,000 sites, as 8 rings, for up to 512 time units (8,192 under weak noise). The paper has "
+            "Reduced: 2,000 sites, as 8 rings, for up to 512 time units (8,192 under weak noise). The "
+            "paper has "
             "10,000 sites.",
             "The paper's 10,000 sites, as 8 rings so as to give errors, for up to 2,048 time units (8,192 "
             "under weak noise).",
@@ -126,14 +127,17 @@ class Transition(Experiment):
             left = max(
                 (scan.curve(number)[_PAST_MAXWELL] for number in range(4)), key=lambda each: each.value
             )
-            weak = np.array([(stress, each.value) for stress, each in scan.curve(3).items()])
+            weak = np.array([(stress, each.value, each.error) for stress, each in scan.curve(3).items()])
             first_bare = int((weak[:, 1] < 0.01 * weak[0, 1]).argmax())
+            stress, biomass, errors = weak[first_bare - 6 : first_bare + 1].T
+            fit = straightness(stress, biomass)
+            nudged = np.array([straightness(stress, biomass + nudge) for nudge in np.diag(errors)])
             return {
                 "fold": Estimate(special_value(diagram, "fold")),
                 "maxwell": Estimate(special_value(diagram, "maxwell")),
                 "bound": left * (1 / noise_free(_PAST_MAXWELL)),
                 "continuous": scan.curve(0)[-0.7],
-                "linear": Estimate(straightness(*weak[first_bare - 6 : first_bare + 1].T)),
+                "linear": Estimate(fit, float(np.linalg.norm(nudged - fit))),
             }
 
         summary = (

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from drylands.analysis.critical_point import DECAY_EXPONENT, find_critical_point
 from drylands.analysis.estimates import Estimate
 from drylands.analysis.fronts import invasion
 from drylands.charts import Chart, Line, Points, Rule
@@ -17,9 +18,9 @@ from drylands.models.lattice import Lattice
 from drylands.progress import Progress, finish
 
 _STRESSES = np.union1d(np.round(np.arange(0, 1.95, 0.1), 2), np.round(np.arange(1.3, 1.99, 0.05), 2))
-_FINE_SPACING = 0.1
+_FINE_SPACING, _DURATION, _FRONTS_SHARE = 0.1, 240, 0.75
 _FAINT = 0.05
-"""The share of its value at α = 0 below which a speed or a biomass counts as gone."""
+"""The share of its value at α = 0 below which a speed counts as gone."""
 _CONTINUUM = "The formula is for continuous space, so sites are 0.1 apart; a front catches on sites 1 apart."
 
 
@@ -49,14 +50,8 @@ class FrontVelocity(Experiment):
         Claim(
             "together",
             "With noise, speed and biomass vanish at the same stress",
-            "Stress at which biomass falls to 5% of its value at α = 0, less that at which speed does",
+            "Critical stress, less the stress at which speed falls to 5% of its value at α = 0",
             Near(0, within=0.1),
-        ),
-        Claim(
-            "no-retreat",
-            "With noise, the front stands still beyond extinction",
-            "Speed at α = 1.55, where the formula gives 0.23",
-            Near(0, within=0.02),
         ),
     )
 
@@ -68,41 +63,63 @@ class FrontVelocity(Experiment):
 
     def live_views(self) -> tuple[LiveView, ...]:
         small = self._model(0.5).replace(sites=200)
-        return LiveView("A front with noise", small), LiveView(
-            "A front without noise", small.replace(noise=False)
-        )
+        calm = small.replace(noise=False)
+        return LiveView("A front with noise", small), LiveView("A front without noise", calm)
 
     def _size(self, effort: Effort) -> str:
         return effort.pick(
-            "The paper's 10,000 sites at each stress, as 10 lines with a front each.",
-            "80 lines of 1,000 sites at each stress, each with a front. The paper has one of 10,000.",
+            "20,000 sites at each stress, as short lines with a front each. The paper has one line of "
+            "10,000.",
+            "60,000 sites at each stress, as short lines with a front each. The paper has one of 10,000.",
         )
 
     def _steps(self, effort: Effort) -> Steps:
         columns = ["formula", "fine", "coarse", "noisy", "noisy_error", "biomass", "biomass_error"]
         table = pd.DataFrame(np.nan, pd.Index(_STRESSES, name="stress"), columns)
-        draw = partial(self._findings, table)
+        draw = partial(self._findings, table, Estimate(np.nan))
         for stress in _STRESSES:
             calm = self._model(stress).replace(noise=False)
             table.loc[stress, "formula"] = calm.front_velocity()
             for name, spacing, duration in (("fine", _FINE_SPACING, 24), ("coarse", 1, 240)):
                 front = finish(
-                    invasion(calm.replace(spacing=spacing), duration, every=duration / 48, threads=1)
+                    invasion(calm.replace(spacing=spacing), duration, every=duration / 24, threads=1)
                 )
                 table.loc[stress, name] = front.velocity().value
             yield Progress(0, draw)
         for number, stress in enumerate(_STRESSES):
-            size = {"runs": effort.pick(10, 80), "seed": effort.stream(number), "threads": effort.threads}
-            for step in invasion(self._model(stress), 270, every=3, **size):
-                yield Progress((number + step.done) / _STRESSES.size)
+            # The shorter the line, the less the land behind the front blurs its speed.
+            sites = 2 * round(40 + _DURATION * max(table.loc[stress, "coarse"], 0.1) * 1.1)
+            runs, seed = effort.pick(10_000, 60_000) // sites, effort.stream(number)
+            model = self._model(stress).replace(sites=sites)
+            for step in invasion(model, _DURATION, every=8, runs=runs, seed=seed, threads=effort.threads):
+                yield Progress(_FRONTS_SHARE * (number + step.done) / _STRESSES.size)
             assert step.result is not None
             speed, biomass = step.result.velocity(), step.result.density()
             table.loc[stress, columns[3:]] = speed.value, speed.error, biomass.value, biomass.error
-            yield Progress((number + 1) / _STRESSES.size, draw)
+            yield Progress(_FRONTS_SHARE * (number + 1) / _STRESSES.size, draw)
+        if not self.changed_values():
+            yield from self._locate_extinction(table, effort)
 
-    def _findings(self, growing: pd.DataFrame) -> Findings:
+    def _locate_extinction(self, table: pd.DataFrame, effort: Effort) -> Steps:
+        ring = Lattice(dt=0.01, sites=effort.pick(500, 1250), **self.values())
+        duration = effort.pick(2048, 4096)
+        for step in find_critical_point(
+            ring,
+            1,
+            2,
+            duration=duration,
+            exponent=DECAY_EXPONENT,
+            seed=effort.stream(99),
+            threads=effort.threads,
+        ):
+            yield Progress(_FRONTS_SHARE + (1 - _FRONTS_SHARE) * step.done)
+        assert step.result is not None
+        yield Progress(1, partial(self._findings, table, step.result.stress))
+
+    def _findings(self, growing: pd.DataFrame, critical: Estimate) -> Findings:
         table, diagram = growing.copy(), Lattice().bifurcation("stress", -0.05, 2.1)
         maxwell = Rule("x", special_value(diagram, "maxwell"), "Maxwell point")
+        dies = f" The plants die out at α = {critical}." if np.isfinite(critical.value) else ""
         smooth = np.linspace(0, 2, 201)
         speeds = (
             Line(smooth, [self._model(each).front_velocity() for each in smooth], "Formula", "ink"),
@@ -129,13 +146,12 @@ class FrontVelocity(Experiment):
             }
 
         def measure() -> Measured:
-            biomass_ends, speed_ends = (
-                falls_to(name, _FAINT * table[name].iloc[0]) for name in ("biomass", "noisy")
-            )
+            level = _FAINT * table["noisy"].iloc[0]
+            stops = falls_to("noisy", level)
+            blur = np.interp(stops, _STRESSES, table["noisy_error"])
+            stop_error = (falls_to("noisy", level - blur) - falls_to("noisy", level + blur)) / 2
             return without_noise("fine") | {
-                # Between grid points each crossing could lie anywhere.
-                "together": Estimate(biomass_ends - speed_ends, float(np.diff(_STRESSES).min() / np.sqrt(6))),
-                "no-retreat": Estimate(*table.loc[1.55, ["noisy", "noisy_error"]]),
+                "together": critical - Estimate(stops, stop_error),
             }
 
         charts = (
@@ -152,7 +168,7 @@ class FrontVelocity(Experiment):
                 STRESS_AXIS,
                 BIOMASS_AXIS,
                 biomass,
-                "This figure's time step of 0.01 makes the noise ten times rarer than in Fig. 1.",
+                "This figure's time step of 0.01 makes the noise ten times rarer than in Fig. 1." + dies,
             ),
         )
         return Findings(

@@ -112,7 +112,7 @@ class PureCycles(CycleExperiment):
                     Line(*paths.loc[period].loc[cv].to_numpy().T, f"CV {cv:g}", colour, thin=True)
                     for cv, colour in zip(CVS[1:], RISING_COLOURS[1:], strict=True)
                 ),
-                "The land goes round each loop anticlockwise.",
+                "Grass that lags behind the rain goes round its loop anticlockwise.",
             )
             for period in self._periods()
         )

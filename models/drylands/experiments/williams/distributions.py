@@ -135,7 +135,8 @@ class Distributions(SavannaExperiment):
             GRASS_AXIS,
             "Probability density",
             (*layers, Rule("x", self._model().critical_grass, "")),
-            "Left of the dotted line grass counts as degraded. A spike on it is grass seeding in from outside.",
+            "Left of the dotted line grass counts as degraded. A spike on it is grass seeding in from "
+            "outside.",
             x_range=(0, 2.2),
         )
         table = pd.DataFrame({"grass": _CENTRES} | dict(zip(labels, density, strict=True)))

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from drylands.analysis.degradation import GrassStatistics
 from drylands.charts import Chart, Line
 from drylands.description import Floats
@@ -117,6 +119,7 @@ class MixedCycles(CycleExperiment):
                     for cv, colour in zip(CVS, RISING_COLOURS, strict=True)
                 ),
                 "From purely random rain on the left to a pure cycle on the right, without fire.",
+                y_range=(0, 1.05 * np.nanmax(getattr(figure.at(), name))),
             )
             for name, title, axis in (
                 ("mean", "Mean grass", "Mean grass (kg/m²)"),

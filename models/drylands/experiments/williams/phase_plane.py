@@ -16,8 +16,9 @@ from drylands.models.savanna import Savanna
 from drylands.progress import Progress
 
 _RAINS = (200, 415, 1000)
+_RAIN_COLOURS: tuple[Colour, ...] = ("gold", "orange", "blue")
 _HEAVIER = 0.1
-_NO_SINGLE_FIT = "No value of R* gives all the numbers of the paper's Fig. 2."
+_DIVIDE = "Divide between fates"
 
 
 def _with_settled_wood(model: Savanna, grass: Floats, roots: Floats) -> Floats:
@@ -82,7 +83,7 @@ class PhasePlane(SavannaExperiment):
             "Upper state",
             Near(2.4, 0.24),
             "kg/m²",
-            _NO_SINGLE_FIT,
+            "Table 1's capacities allow no more beside wood, with our R* or with the tabled one.",
         ),
         claim(
             "fold",
@@ -90,7 +91,7 @@ class PhasePlane(SavannaExperiment):
             "Rain at the tipping point",
             Near(420, 42),
             "mm",
-            _NO_SINGLE_FIT,
+            "Our R* was fitted to the kinds of state that the text describes, and not to this number.",
         ),
         claim(
             "shift",
@@ -129,7 +130,7 @@ class PhasePlane(SavannaExperiment):
         layers: tuple[Layer, ...] = (
             Line(*grass_isocline(model, top), "Grass holds still", "green"),
             Line([0, top], [0, top * model.root_growth / model.root_decay], "Roots hold still", "gold"),
-            Line(*separatrix(model, top), "Divide between fates", "orange", "dashed"),
+            Line(*separatrix(model, top), _DIVIDE, "orange", "dashed"),
             Points(stable["grass"], stable["roots"], "Stable", "ink"),
             Points(unstable["grass"], unstable["roots"], "Unstable", "orange", marker="diamond"),
         )
@@ -184,8 +185,16 @@ class PhasePlane(SavannaExperiment):
                 "shift": Estimate(heavy - light),
             }
 
+        divides = tuple(
+            Line(layer.x, layer.y, f"{rain} mm", colour, "dashed")
+            for rain, plane, colour in zip(_RAINS, planes, _RAIN_COLOURS, strict=True)
+            for layer in plane.layers
+            if isinstance(layer, Line) and layer.label == _DIVIDE
+        )
+        summary = "Land below its line loses its grass." if divides else "No climate here has two fates."
         charts = (
             *planes,
+            Chart("The divides, close up", GRASS_AXIS, "Roots (kg/m²)", divides, summary),
             diagram_chart(
                 f"Grass against rain (R* = {self.root_threshold:g})", "Solid states last. Dashed ones do not."
             ),

@@ -1,0 +1,123 @@
+"""One figure: its settings, its charts as they sharpen, and its verdicts."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from drylands.experiments import EXPERIMENTS
+from drylands.experiments.experiment import CHANGED_NOTE, DEFAULT_SEED, Experiment, Outcome
+from drylands.parameters import Value
+from drylands_app.kit import (
+    Block,
+    Button,
+    ChartGrid,
+    Field,
+    JobView,
+    Tabs,
+    Tag,
+    card,
+    row,
+    sidebar_layout,
+    stack,
+    tag,
+)
+from drylands_app.pages.papers.verdicts import claim_tiles, count_badges
+
+if TYPE_CHECKING:
+    from drylands_app.visit import Visit
+
+OVERVIEW = "overview"
+_SIZES = {"quick": "Quick", "full": "Full size"}
+
+
+class FigureView:
+    def __init__(self, visit: "Visit", experiment: Experiment, open_figure: Callable[[str], None]) -> None:
+        self._visit, self.experiment, self._seed = visit, experiment, DEFAULT_SEED
+        self.fields = {
+            name: Field(parameter, on_change=partial(self._change, name))
+            for name, parameter in experiment.parameters().items()
+        }
+        self.size = Tabs("Size", _SIZES, on_change=lambda _: self.start())
+        self.job, self.charts = JobView(visit, self._show), ChartGrid(height=290)
+        self.live, self.verdicts, self._size_note = Block(on_action=self._open_live), Block(), Block()
+        settings = card(
+            Block(tag("h3", "Settings")),
+            *self.fields.values(),
+            self.size,
+            self._size_note,
+            row(Button("Paper's settings", self.reset), Button("New luck", self.reseed)),
+        )
+        self.layout = stack(
+            Block(*self._heading(), on_action=open_figure),
+            sidebar_layout(stack(settings, card(self.live)), stack(self.job, self.charts, self.verdicts)),
+        )
+        self.start()
+
+    def _heading(self) -> tuple[Tag, ...]:
+        experiment, keys = self.experiment, list(EXPERIMENTS)
+        place = keys.index(experiment.key)
+        links = {
+            "‹ All papers": OVERVIEW,
+            "Previous figure": keys[place - 1],
+            "Next figure": keys[(place + 1) % len(keys)],
+        }
+        buttons = (tag("button", words, cls="link", action=key) for words, key in links.items())
+        return (
+            tag("div", *buttons, cls="buttons", style="column-gap: 1.2rem"),
+            tag("h2", experiment.title),
+            tag(
+                "p",
+                f"{experiment.summary} ",
+                tag("span", f"{experiment.paper.authors}, {experiment.figure}.", cls="note"),
+            ),
+        )
+
+    def start(self) -> None:
+        """Follow the computation for the settings as they now are."""
+        experiment = type(self.experiment)(**self.experiment.values())
+        quick = self.size.value == "quick"
+        buttons = (
+            tag("button", view.title, action=str(number), style="white-space: normal")
+            for number, view in enumerate(experiment.live_views())
+        )
+        self.live.show(tag("h3", "Watch it live"), tag("div", *buttons, cls="buttons"))
+        self._show_verdicts(None)
+        key = "papers", experiment.key, tuple(experiment.values().items()), quick, self._seed
+        self.job.start(key, partial(experiment.compute, quick=quick, seed=self._seed, threads=1))
+
+    def reset(self) -> None:
+        self.experiment, self._seed = type(self.experiment)(), DEFAULT_SEED
+        for name, value in self.experiment.values().items():
+            self.fields[name].value = value
+        self.start()
+
+    def reseed(self) -> None:
+        self._seed += 1
+        self.start()
+
+    def _change(self, name: str, value: Value) -> None:
+        setattr(self.experiment, name, value)
+        self.start()
+
+    def _open_live(self, action: str) -> None:
+        views = {str(number): view for number, view in enumerate(self.experiment.live_views())}
+        if action in views:
+            self._visit.load(views[action].model, seed=self._seed)
+
+    def _show(self, outcome: Outcome) -> None:
+        self.charts.show(outcome.charts)
+        self._size_note.show(tag("div", f"{outcome.size} Seed {outcome.seed}.", cls="note"))
+        self._show_verdicts(outcome)
+
+    def _show_verdicts(self, outcome: Outcome | None) -> None:
+        if self.experiment.changed_values():
+            self.verdicts.show(tag("p", CHANGED_NOTE, cls="warning"))
+        elif outcome is None or not outcome.finished:
+            self.verdicts.show(
+                tag("p", "The paper's claims are checked when the computation ends.", cls="note")
+            )
+        else:
+            heading = tag(
+                "h3", f"The paper's claims, checked by this {'quick' if outcome.quick else 'full-size'} run"
+            )
+            self.verdicts.show(heading, count_badges(outcome.claims), claim_tiles(outcome.claims))
