@@ -1,6 +1,7 @@
 // The bifurcation diagram, with the present state riding on it.
 import { byId, rounded, setLegend, unpack } from "drylands/dom"
 import { amount, Figure } from "drylands/figure"
+import { rem } from "drylands/theme"
 
 const TRAIL_SAMPLES = 1500
 
@@ -46,7 +47,7 @@ export class DiagramPlot extends Figure {
       text: each((point) => point.name),
       text_align: leftward.map((left) => (left ? "right" : "left")),
       x_offset: leftward.map((left) => (left ? -8 : 8)),
-      y_offset: each((point) => ({ transcritical: -13, maxwell: leftward[diagram.points.indexOf(point)] ? 10 : -10 })[point.kind] ?? 0),
+      y_offset: each((point) => ({ transcritical: -13, maxwell: -3, fold: 3 })[point.kind] ?? 0),
     })
     setLegend(byId("diagram-legend"), [
       { label: "Stable", colour: "ink", shape: "solid" },
@@ -57,10 +58,13 @@ export class DiagramPlot extends Figure {
 
   /** For each special point, whether its name goes to its left: away from its branches, if there is room. */
   #labelSides({ points, branches, range: [low, high] }) {
-    const middles = branches.filter((each) => !each.stable).map((each) => unpack(each.x)).map((x) => (x[0] + x.at(-1)) / 2)
+    const width = this.element.clientWidth - 3.1 * rem()
+    const room = (7.3 * rem()) / width
+    const thresholds = branches.filter((each) => !each.stable && unpack(each.y).some((y) => y > 0))
+    const middles = thresholds.map((each) => unpack(each.x)).map((x) => (x[0] + x.at(-1)) / 2)
     return points.map(({ x }) => {
       const share = (x - low) / (high - low)
-      if (share < 0.25 || share > 0.72) return share > 0.5
+      if (share < room || share > 1 - room) return share > 0.5
       const nearest = middles.toSorted((a, b) => Math.abs(a - x) - Math.abs(b - x))[0]
       return nearest > x
     })

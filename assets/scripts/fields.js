@@ -4,7 +4,7 @@ import { make, rounded, setOptions } from "drylands/dom"
 const LOG_POSITIONS = 120
 let count = 0
 
-const title = (field) => [field.label, field.symbol && make("span", { class: "symbol" }, ` ${field.symbol}`)]
+const title = (field) => [`${field.label} `, field.symbol && make("span", { class: "symbol" }, field.symbol)]
 
 function slider(field, report, whileDragged) {
   const id = `slider-${count++}`

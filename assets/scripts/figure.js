@@ -4,7 +4,7 @@ import { colour, onLookChange, rem, styleFigure, textLook } from "drylands/theme
 
 export function amount(variable, value) {
   if (!variable.unit && variable.full === 1) return `${Math.round(100 * value)} %`
-  return `${rounded(value < 1e-3 ? 0 : value, 3)} ${variable.unit}`.trim()
+  return `${rounded(value < 1e-3 ? 0 : value, value < 1 ? 2 : 3)} ${variable.unit}`.trim()
 }
 
 export class Figure {

@@ -48,6 +48,6 @@ function takeFrame(frame, { gap, commands, first }) {
   if (frame.words) chrome.showWords(frame.words)
   if (frame.download) saveFile(frame.download)
   share.take(frame)
-  stage.take(frame)
+  stage.take(frame, commands.length > 0)
   document.documentElement.classList.remove("starting")
 }

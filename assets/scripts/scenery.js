@@ -9,8 +9,8 @@ const clamp = (value) => Math.max(0, Math.min(1, value))
 function scatter(count, offset) {
   const spread = (index, rate) => (offset + index * rate) % 1
   const places = Array.from({ length: count }, (_, index) => ({
-    x: (spread(index, 0.7548777) + 0.02 * Math.sin(index * 12.9898) + 1) % 1,
-    depth: spread(index, 0.5698403) ** 1.4,
+    x: (spread(index, 0.618034) + 0.025 * Math.sin(index * index) + 1) % 1,
+    depth: spread(index, 0.414214) ** 1.4,
     threshold: (index + 0.5) / count,
     kind: index % 3,
   }))
@@ -45,7 +45,7 @@ const tree = (green) =>
 
 const PLANTS = {
   grass: { places: scatter(460, 0.1), sprites: ["#2f8154", "#4d9655", "#1c6b48"].map(tuft), size: 0.2 },
-  trees: { places: scatter(44, 0.37), sprites: ["#1f5a3c", "#2c6b40", "#38623a"].map(tree), size: 0.62 },
+  trees: { places: scatter(60, 0.37), sprites: ["#1f5a3c", "#2c6b40", "#38623a"].map(tree), size: 0.56 },
 }
 const EVERYTHING = Object.entries(PLANTS)
   .flatMap(([name, { places }]) => places.map((place) => ({ name, ...place })))
@@ -66,8 +66,9 @@ export function paintPlain(pen, width, height, { cover, water, fire, dark }) {
   pen.fillStyle = dark ? "#6f6553" : "#dcc9a3"
   const hills = Array.from({ length: 41 }, (_, at) => `L${(at * width) / 40} ${horizon * (0.8 - 0.13 * Math.sin(at / 3.1) - 0.07 * Math.sin(at / 1.3))}`)
   pen.fill(new Path2D(`M0 ${horizon + 1} ${hills.join(" ")} L${width} ${horizon + 1}`))
-  const greenness = (x) => clamp(cover.grass(x) + 0.6 * cover.trees(x))
-  const ground = Array.from({ length: 64 }, (_, at) => constants.landScale[Math.round(105 * greenness(at / 63))])
+  const around = (x) => Array.from({ length: 17 }, (_, at) => cover.grass(clamp(x + (at - 8) / 250))).reduce((a, b) => a + b) / 17
+  const greenness = (x) => clamp(around(x) + 0.6 * cover.trees(x))
+  const ground = Array.from({ length: 25 }, (_, at) => constants.landScale[Math.round(105 * greenness(at / 24))])
   pen.fillStyle = gradient(pen, [0, 0, width, 0], ground)
   pen.fillRect(0, horizon, width, surface - horizon)
 

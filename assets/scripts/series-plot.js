@@ -10,7 +10,7 @@ const EVENT_LOOKS = [
 
 export class SeriesPlot extends Figure {
   constructor() {
-    super("series-plot", { left: 3.7, right: 0.9, top: 0.2, bottom: 3 })
+    super("series-plot", { left: 4.1, right: 0.9, top: 0.2, bottom: 3 })
     this.band = this.degradedBand()
     this.drags = this.layer("drags", "VStrip", ["x0", "x1"], { fill: "grey", fill_alpha: 0.12 })
     this.marks = this.layer("marks", "VSpan", ["x"], { line: "grey", line_alpha: 0.7 })

@@ -12,6 +12,7 @@ const SUMMARY_MS = 500
 export class Stage {
   #state
   #waiting = false
+  #wanted = false
   #restUntil = 0
   #paintMs = 0
   #summarisedAt = 0
@@ -29,7 +30,7 @@ export class Stage {
     onLookChange(() => this.redraw())
   }
 
-  take(frame) {
+  take(frame, urgent) {
     const state = this.#state
     if (frame.settings || frame.view) for (const part of this.moving) part.configure(state)
     if (frame.histograms || frame.settings) this.histogram.update(state)
@@ -38,12 +39,13 @@ export class Stage {
     if (frame.setup) state.top = 0
     state.top = Math.max(state.top, state.settings.ceiling, highest > 1.05 * state.top ? highest : 0)
     for (const plot of [this.series, this.histogram, this.diagram]) plot.setTop(state.top)
-    this.redraw()
+    this.redraw(urgent)
   }
 
   /** Draw soon. `urgent` skips the rest between frames, for a hand on a slider. */
   redraw(urgent = false) {
     if (urgent) this.#restUntil = 0
+    this.#wanted = true
     if (this.#waiting || !this.#state.settings) return
     clearTimeout(this.#rest)
     const wait = this.#restUntil - performance.now()
@@ -63,12 +65,13 @@ export class Stage {
     }
     // Bokeh paints in the next animation frame. A slow device then rests for as long as that took.
     this.#waiting = true
-    const drawn = state.timeline.columns
+    this.#wanted = more
+    this.#restUntil = Infinity
     requestAnimationFrame(() => setTimeout(() => {
       this.#waiting = false
       this.#paintMs += 0.2 * (Math.min(performance.now() - started, 300) - this.#paintMs)
-      this.#restUntil = started + Math.max(QUICKEST_FRAME_MS, 2 * this.#paintMs)
-      if (more || drawn !== state.timeline.columns) this.redraw()
+      this.#restUntil = Math.min(this.#restUntil, started + Math.max(QUICKEST_FRAME_MS, 2 * this.#paintMs))
+      if (this.#wanted) this.redraw()
     }))
   }
 }

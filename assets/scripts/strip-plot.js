@@ -1,7 +1,6 @@
 // The strip above the time series: the rain, a landscape through time, or warning signs.
 import { byId, constants, rounded, setLegend, setText, unpack } from "drylands/dom"
 import { Figure } from "drylands/figure"
-import { styleFigure } from "drylands/theme"
 import { countUpTo } from "drylands/timeline"
 
 const PICTURE_COLUMNS = 260
@@ -13,7 +12,7 @@ const roundUp = (value) => {
 
 export class StripPlot extends Figure {
   constructor() {
-    super("strip-plot", { left: 3.7, right: 0.9, top: 0.4, bottom: 0.5 })
+    super("strip-plot", { left: 4.1, right: 0.9, top: 0.4, bottom: 0.5 })
     this.xAxis.visible = false
     this.yAxis.ticker.desired_num_ticks = 3
     this.plot.extra_y_ranges = { companion: new Bokeh.Range1d({ start: 0, end: 1 }) }
@@ -22,7 +21,6 @@ export class StripPlot extends Figure {
     this.rain = this.layer("rain", "VArea", ["x", "y1", "y2"], { fill: "blue", fill_alpha: 0.42 })
     this.memory = this.layer("autocorrelation", "Line", ["x", "y"], { line: "blue", line_width: 2 })
     this.companion = this.layer("companion", "Line", ["x", "y"], { line: "orange", line_width: 1.7, axis: "companion" })
-    styleFigure(this.plot)
   }
 
   configure({ setup, settings: { variables }, view }) {

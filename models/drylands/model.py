@@ -47,6 +47,12 @@ class Model(param.Parameterized):
         super().__init__(**values)
         self.settings()
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Otherwise a misspelt parameter would be set, and ignored, in silence.
+        if not name.startswith("_") and not hasattr(type(self), name):
+            self.parameter(name)
+        super().__setattr__(name, value)
+
     # Parameters
 
     @classmethod

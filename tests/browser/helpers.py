@@ -40,7 +40,8 @@ def wait_for_charts(page, count=1):
         page.wait_for_timeout(300)
 
 
-_SOURCE = "Bokeh.documents.map((each) => each.get_model_by_name(name)).find((found) => found)"
+_SOURCE = """Bokeh.documents.flatMap((each) => each.roots()).flatMap((root) => root.renderers ?? [])
+    .map((renderer) => renderer.data_source).find((source) => source?.name === name)"""
 
 
 def plotted(page, name):

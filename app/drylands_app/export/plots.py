@@ -19,9 +19,10 @@ def _time_label(playback: Playback) -> str:
 
 def series_chart(playback: Playback, view: View) -> Chart:
     variable, history = playback.model.variables[0], playback.main.history
-    layers: list[Layer] = [Line(*history[:2], variable.label, thin=history.shape[1] > 500)]
+    layers: list[Layer] = [Line(history[0], history[1], variable.label, thin=history.shape[1] > 500)]
     if playback.baseline:
-        layers.insert(0, Line(*playback.baseline.history[:2], "Baseline", "purple", thin=True))
+        time, pinned = playback.baseline.history[:2]
+        layers.insert(0, Line(time, pinned, "Baseline", "purple", thin=True))
     marks = [each for each in playback.marks if each.label and each.time >= history[0, 0]]
     close = (history[0, -1] - history[0, 0]) / 30
     last_of_drags = [

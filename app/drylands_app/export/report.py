@@ -35,13 +35,14 @@ def _findings(playback: Playback, view: View) -> Iterator[str]:
         narration.amount(variable, each) for each in (values.mean(), values.min(), values.max())
     )
     span = f"{track.history[0, -1] - track.history[0, 0]:,.6g} {model.time_unit}"
-    yield f"Over the {span} shown, {variable.label.lower()} averaged {mean}, and ranged from {lowest} to {highest}."
+    yield f"{variable.label} averaged {mean} over the {span} shown, and ranged from {lowest} to {highest}."
     if model.degraded_level is not None:
         share = 100 * (values <= model.degraded_level).mean()
         level = narration.amount(variable, model.degraded_level)
         yield f"The land was degraded, at or below {level}, for {share:.0f} % of that time."
     if track.run.runs > 1:
-        yield f"Of {track.run.runs} runs with the same settings, {100 * track.histogram.lost_share:.0f} % are bare now."
+        lost = 100 * track.histogram.lost_share
+        yield f"Of {track.run.runs} runs with the same settings, {lost:.0f} % are now lost for good."
     axis = model.parameter(chosen_axis(model, view))
     for point in theory.diagram(model, axis.name).bifurcation.points:
         where = f"{axis.label.lower()} {point.value:.4g} {axis.unit}".strip()

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from drylands.charts import POINT_NAMES
 from drylands.model import Model
+from drylands.models import model_class
 from drylands_app.live import narration, theory
 from drylands_app.live.playback import Playback
 from drylands_app.live.signs import warning_signs
@@ -26,7 +27,8 @@ def packed(values: ArrayLike, dtype: str = "<f4") -> str:
 
 
 @functools.cache
-def _about(kind: type[Model]) -> Frame:
+def _about(key: str) -> Frame:
+    kind = model_class(key)
     return {
         "key": kind.key,
         "summary": kind.summary,
@@ -40,7 +42,7 @@ def _about(kind: type[Model]) -> Frame:
 
 
 def _setup(model: Model) -> Frame:
-    return _about(type(model)) | {
+    return _about(model.key) | {
         "timeUnit": model.time_unit,
         "shape": model.field_shape,
     }

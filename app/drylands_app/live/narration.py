@@ -1,5 +1,7 @@
 """What is happening now, in plain words. It knows models only through their equilibria and their runs."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from drylands.description import Variable
@@ -8,11 +10,31 @@ from drylands_app.live.track import Track, sample_interval
 
 _RECENT_SECONDS = 2.5
 _MARKED_CHANGE = 0.25
+_NOTHING = 1e-9
+_SENTENCES = {
+    "storms": "{Name} jumps with each storm and dries back between them, around a mean of {healthy}.",
+    "bare and harsh": "The land is bare, and conditions are too harsh for plants: ease them, then replant.",
+    "bare and stuck": "The land is bare and will stay so by itself: ease the settings, or try Replant.",
+    "bare and kind": "The land is bare, with nothing left to grow back from: try Replant.",
+    "held between": "Erratic rain holds {name} near {noisy}; steady rain would leave it bare or full.",
+    "thinned": "Dry years hold {name} near {noisy}; steady rain would turn the land fully green.",
+    "rescued": "Steady rain would leave this land bare, but wet years keep {name} near {noisy}.",
+    "recovering": "{Name} is recovering.",
+    "dying": "Past the tipping point: {name} cannot last here, and is dying back.",
+    "lingering": "Past the tipping point: {name} cannot sustain itself here, and only lingers.",
+    "tipping": "{Name} is below its threshold of {threshold}, and is heading for bare soil.",
+    "settling": "{Name} is falling to a new balance at {healthy}.",
+    "falling": "{Name} is falling, though undisturbed it could hold at {healthy}.",
+    "set back": "Chance setbacks keep {name} well below the {healthy} it could reach undisturbed.",
+    "adrift": "{Name} is away from its balance of {healthy} for now.",
+    "bistable": "{Name} holds near {healthy}, but a shock to below {threshold} could tip it to bare soil.",
+    "safe": "{Name} holds near {healthy}, and would grow back after a shock.",
+}
 
 
 def amount(variable: Variable, value: float) -> str:
     if not variable.unit and variable.full == 1:
-        return f"{100 * value:.0f} %"
+        return f"{100 * value:.0f}\N{NO-BREAK SPACE}%"
     return f"{float(f'{value:.2g}'):g} {variable.unit}".strip()
 
 
@@ -35,59 +57,61 @@ def is_calm(model: Model) -> bool:
     return all(getattr(model, name) == value for name, value in model.calm.items())
 
 
-def describe(track: Track) -> str:
-    """One sentence. It quotes only slow numbers, so that it stays still long enough to be read."""
-    model, variable, settings = track.model, track.model.variables[0], track.model.settings()
-    name = variable.label
-    equilibria = sorted((each.state[0], each.stable) for each in model._equilibria(settings))
-    green = [state for state, stable in equilibria if stable and state > model.bare_level]
+class _Outlook(NamedTuple):
+    """What theory says of the present settings."""
+
+    healthy: float | None
+    threshold: float
+    bare_holds: bool
+    noisy: float | None
+
+
+def _outlook(track: Track) -> _Outlook:
+    model, settings = track.model, track.model.settings()
+    equilibria = [(each.state[0], each.stable) for each in model._equilibria(settings)]
+    healthy = max((state for state, stable in equilibria if stable and state > _NOTHING), default=None)
+    below = [state for state, stable in equilibria if not stable and healthy and state < healthy]
+    bare_holds = any(stable for state, stable in equilibria if state <= _NOTHING)
+    noisy = None if track.run.uses_record else model._noisy_state(settings)
+    return _Outlook(healthy, max(below, default=0.0), bare_holds, noisy)
+
+
+def _situation(track: Track, outlook: _Outlook) -> str:
+    model, (healthy, threshold, bare_holds, noisy) = track.model, outlook
     if model.degraded_level is None:
-        mean = f", around a mean of {amount(variable, green[-1])}" if green else ""
-        return f"{name} jumps with each storm and dries back between them{mean}."
-    bare_holds = any(stable for state, stable in equilibria if state <= model.bare_level)
+        return "storms"
     calm = is_calm(model) and not track.run.uses_record
     level, trend = _trend(track)
-    noisy = None if track.run.uses_record else model._noisy_state(settings)
-
-    if max(level, track.headline[-1]) <= model.bare_level or not track.headline[-3:].any():
-        if not green and noisy is None:
-            return "The land is bare, and conditions are too harsh for plants: ease them, then replant."
-        if bare_holds and noisy is None:
-            return "The land is bare and will stay so, though plants could hold it here: try Replant."
-        return (
-            "The land is bare with nothing left to grow back from, though conditions are kind: try Replant."
-        )
-    if noisy is not None and abs(level - noisy) < 0.2 * variable.full:
-        if not green:
-            return f"Steady rain would leave this land bare, but wet years keep {name.lower()} near {amount(variable, noisy)}."
-        fate = "either bare or fully green" if bare_holds else "fully green"
-        return f"Erratic rain is holding {name.lower()} near {amount(variable, noisy)}; steady rain would leave the land {fate}."
+    if track.headline[-1] <= model.bare_level or not track.headline[-3:].any():
+        if noisy is None and not healthy:
+            return "bare and harsh"
+        return "bare and stuck" if bare_holds and noisy is None else "bare and kind"
+    if noisy is not None and abs(level - noisy) < 0.2 * model.variables[0].full:
+        return "held between" if healthy and bare_holds else "thinned" if healthy else "rescued"
     if trend > 0:
-        return f"{name} is recovering."
-    if not green:
-        if trend < 0 or calm:
-            return (
-                f"Past the tipping point: {name.lower()} cannot last in these conditions, and is dying back."
-            )
-        return f"Past the tipping point: {name.lower()} cannot sustain itself here, and lingers only for now."
-    healthy = green[-1]
-    threshold = max((state for state, stable in equilibria if not stable and state < healthy), default=0.0)
+        return "recovering"
+    if not healthy:
+        return "dying" if trend < 0 or calm else "lingering"
+    if bare_holds and level < threshold and (trend < 0 or calm):
+        return "tipping"
     if trend < 0:
-        if bare_holds and level < threshold:
-            return f"{name} has fallen below its threshold of {amount(variable, threshold)}, and is heading for bare soil."
-        if calm and level > 0.9 * healthy:
-            return f"{name} is falling to a new balance at {amount(variable, healthy)}."
-        return f"{name} is falling, though undisturbed it could hold at {amount(variable, healthy)}."
+        return "settling" if calm and level > 0.9 * healthy else "falling"
     if level < 0.75 * healthy and not calm:
-        return f"Chance setbacks keep {name.lower()} well below the {amount(variable, healthy)} it could reach undisturbed."
+        return "set back"
     if abs(level - healthy) > 0.25 * healthy:
-        return f"{name} is away from its balance of {amount(variable, healthy)}, and changing slowly."
-    if bare_holds:
-        return (
-            f"{name} is holding near {amount(variable, healthy)}, but a shock to below "
-            f"{amount(variable, threshold)} could tip the land to bare soil."
-        )
-    return f"{name} is holding near {amount(variable, healthy)}, and would grow back after a shock."
+        return "adrift"
+    return "bistable" if bare_holds else "safe"
+
+
+def describe(track: Track) -> str:
+    """One sentence. It quotes only theory's numbers, so that it stays still long enough to be read."""
+    variable, outlook = track.model.variables[0], _outlook(track)
+    numbers = {
+        name: amount(variable, getattr(outlook, name) or 0) for name in ("healthy", "threshold", "noisy")
+    }
+    return _SENTENCES[_situation(track, outlook)].format(
+        Name=variable.label, name=variable.label.lower(), **numbers
+    )
 
 
 def compare(track: Track, baseline: Track) -> str:

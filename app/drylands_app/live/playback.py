@@ -33,7 +33,7 @@ class Mark(NamedTuple):
 def brush(shape: tuple[int, ...], place: list[float], radius: float) -> NDArray[np.bool_]:
     """The sites within `radius` of `place`, both as shares of the landscape's side."""
     axes = (np.indices(shape) + 0.5) / shape[0]
-    return sum((axis - at) ** 2 for axis, at in zip(axes, place, strict=True)) <= radius**2
+    return np.sum([(axis - at) ** 2 for axis, at in zip(axes, place, strict=True)], axis=0) <= radius**2
 
 
 def setting_text(model: Model, name: str) -> str:
@@ -90,7 +90,7 @@ class Playback:
 
     def present(self) -> Scenario:
         """A scenario that starts afresh with the settings as they are now. It shares this one's models."""
-        baseline = self.baseline and self.baseline.model
+        baseline = self.baseline.model if self.baseline else None
         start = self._start
         return Scenario(
             self.model, start.seed, start.initial, self.rainfall, baseline, self.baseline_rainfall
@@ -100,7 +100,7 @@ class Playback:
         """A scenario that replays to this very moment."""
         if self.changes is None:
             raise InputError(
-                f"This run has had more than {limits.MAX_CHANGES:,} changes, too many to save. Restart it first."
+                f"This run has had over {limits.MAX_CHANGES:,} changes, too many to save. Reset it first."
             )
         return dataclasses.replace(self._start, changes=list(self.changes), duration=self.time)
 

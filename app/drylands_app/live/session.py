@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+from drylands.description import Preset
 from drylands.errors import InputError, quoted, unknown_name
 from drylands.models import model_class
 from drylands_app import limits
@@ -73,7 +74,7 @@ class LiveSession:
     def open_lesson(self, lesson: Lesson, step: int = 1) -> None:
         link = read_link(lesson.step(step).setup)
         self.start(link.scenario)
-        kept = {"look": self.view.look, "embed": self.view.embed, "hide": self.view.hide}
+        kept: dict[str, Any] = {name: getattr(self.view, name) for name in ("look", "embed", "hide")}
         self.lesson, self.view = lesson, dataclasses.replace(link.view, lesson=lesson.name, step=step, **kept)
         self._extras["playing"] = True
 
@@ -192,7 +193,7 @@ class LiveSession:
 
     def _preset(self, present: Scenario, name: str) -> None:
         kind = type(present.model)
-        presets = {"": {}} | {each.name: each.values for each in kind.presets}
+        presets = {each.name: each.values for each in (Preset("", "Defaults"), *kind.presets)}
         if name not in presets:
             raise unknown_name("case", name, presets)
         self.start(dataclasses.replace(present, model=kind(**presets[name]), initial={}, rainfall=None))

@@ -9,6 +9,7 @@ from drylands.analysis.bifurcation import Bifurcation
 from drylands.description import Floats
 from drylands.errors import InputError
 from drylands.model import Model
+from drylands.models import model_class
 from drylands.parameters import Quantity, Value
 
 _NOISY_POINTS = 49
@@ -58,13 +59,13 @@ def diagram_axes(model: Model) -> list[str]:
 
 @functools.lru_cache(maxsize=128)
 def _diagram(
-    kind: type[Model], others: tuple[tuple[str, Value], ...], axis: str, span: tuple[float, float]
+    key: str, others: tuple[tuple[str, Value], ...], axis: str, span: tuple[float, float]
 ) -> Diagram:
     values = np.linspace(*span, _NOISY_POINTS)
     # Any value along the axis that fits the other parameters will do.
     for value in values.tolist():
         try:
-            model = kind(**dict(others), **{axis: value})
+            model = model_class(key)(**dict(others), **{axis: value})
             break
         except InputError:
             continue
@@ -80,7 +81,7 @@ def diagram(model: Model, axis: str) -> Diagram:
     """Over the axis's slider, widened to hold the present value. Visitors share the result."""
     values = model.values()
     now, (low, high) = float(values.pop(axis)), model.parameter(axis).slider
-    return _diagram(type(model), tuple(values.items()), axis, (min(low, now), max(high, now)))
+    return _diagram(model.key, tuple(values.items()), axis, (min(low, now), max(high, now)))
 
 
 def density(model: Model) -> Curve | None:

@@ -1,0 +1,66 @@
+"""`drylands run`: simulate a model and save the runs."""
+
+import argparse
+import sys
+from pathlib import Path
+from typing import Any
+
+import drylands
+from drylands.errors import InputError
+from drylands.model import Model
+from drylands.models import MODEL_KEYS, model_class
+from drylands_app.cli.options import add_model_arguments, model_from, written_whole
+
+
+def _parameter_list() -> str:
+    lines = []
+    for key in MODEL_KEYS:
+        lines.append(f"\n{key} parameters:")
+        for name, each in model_class(key).parameters().items():
+            lines.append(f"  {name} [{each.format(each.default)}]: {each.label}, {each.allowed}")
+    return "\n".join(lines)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_model_arguments(parser)
+    parser.add_argument("--duration", type=float, required=True, metavar="T", help="in the model's time unit")
+    parser.add_argument("--runs", type=int, default=1, metavar="N")
+    parser.add_argument("--seed", type=int, metavar="S", help="drawn afresh, and printed, if left out")
+    parser.add_argument("--every", type=float, metavar="T", help="the time between samples")
+    parser.add_argument("--rainfall", metavar="FILE", help="a record that replaces the random rain")
+    parser.add_argument("--series", metavar="NAME", help="the record's station or column, if it has several")
+    parser.add_argument("--unit", help="the record's unit, if it does not say")
+    parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="ending in .csv or .nc")
+    parser.epilog, parser.formatter_class = _parameter_list(), argparse.RawDescriptionHelpFormatter
+
+
+def _read_record(args: argparse.Namespace, model: Model) -> Any:
+    if args.rainfall is None:
+        return None
+    if model.rainfall_range is None:
+        raise InputError(f"The {model.key} model has no rainfall, so a record cannot drive it.")
+    annual = drylands.read_rainfall(args.rainfall, series=args.series, unit=args.unit).annual
+    if annual.size:
+        note = f"Rain: {annual.size} complete years from {annual.index[0]} to {annual.index[-1]}, in order"
+        repeats = args.duration > annual.size * model.rain_year
+        print(note + ", repeated since the run is longer." * repeats, file=sys.stderr)
+    return annual
+
+
+def run(args: argparse.Namespace) -> int:
+    suffix = args.out.suffix.lower()
+    if suffix not in (".csv", ".nc"):
+        raise InputError(f"--out must end in .csv or .nc, not {args.out.name}.")
+    model = model_from(args)
+    rainfall = _read_record(args, model)
+    with written_whole(args.out) as scratch:
+        result = model.simulate(args.duration, args.runs, args.seed, every=args.every, rainfall=rainfall)
+        if suffix == ".nc":
+            result.to_netcdf(scratch, engine="h5netcdf")
+        else:
+            result.to_dataframe(["run", "time"]).to_csv(scratch)
+    runs = f"{args.runs:,} run{'s' * (args.runs > 1)}"
+    print(
+        f"Wrote {args.out}: {runs} of {float(result.time[-1]):g} {model.time_unit}, seed {result.attrs['seed']}."
+    )
+    return 0
