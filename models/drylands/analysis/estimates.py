@@ -70,7 +70,7 @@ def standard_error(samples: ArrayLike) -> NDArray[np.float64]:
     return values.std(axis=0, ddof=1) / math.sqrt(len(values))
 
 
-def jackknife(statistic: Callable[[NDArray[Any]], float], rows: NDArray[Any]) -> Estimate:
+def jackknife(statistic: Callable[[NDArray[Any]], Any], rows: NDArray[Any]) -> Estimate:
     """A statistic of independent `rows`, with its error from leaving out each group of rows in turn."""
     groups = min(GROUPS, len(rows))
     membership = np.arange(len(rows)) % groups

@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from drylands.errors import InputError
 from drylands.experiments.catalogue import EXPERIMENTS
@@ -107,7 +108,7 @@ class Record:
 
     def to_json(self) -> str:
         """JSON has no NaN, so a number that could not be measured is null."""
-        content = {"format": RECORD_FORMAT} | dataclasses.asdict(self)
+        content: dict[str, Any] = {"format": RECORD_FORMAT} | dataclasses.asdict(self)
         for claim in content["claims"]:
             for name in ("value", "error"):
                 number = claim[name]

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from drylands_app.visit import Visit
 
 OVERVIEW = "overview"
+_LINK_ROW = "column-gap: 1.2rem"
 _SIZES = {"quick": "Quick", "full": "Full size"}
 
 
@@ -47,9 +48,14 @@ class FigureView:
             self._size_note,
             row(Button("Paper's settings", self.reset), Button("New luck", self.reseed)),
         )
+        # The tally takes the progress bar's place, so that the charts do not jump.
+        self._tally = Block()
+        status = stack(self.job, self._tally)
+        status.styles |= {"gap": "0", "min-height": "2.6rem", "justify-content": "center"}
         self.layout = stack(
             Block(*self._heading(), on_action=open_figure),
-            sidebar_layout(stack(settings, card(self.live)), stack(self.job, self.charts, self.verdicts)),
+            self.live,
+            sidebar_layout(settings, stack(status, self.charts, self.verdicts)),
         )
         self.start()
 
@@ -63,7 +69,7 @@ class FigureView:
         }
         buttons = (tag("button", words, cls="link", action=key) for words, key in links.items())
         return (
-            tag("div", *buttons, cls="buttons", style="column-gap: 1.2rem"),
+            tag("div", *buttons, cls="buttons", style=_LINK_ROW),
             tag("h2", experiment.title),
             tag(
                 "p",
@@ -77,10 +83,10 @@ class FigureView:
         experiment = type(self.experiment)(**self.experiment.values())
         quick = self.size.value == "quick"
         buttons = (
-            tag("button", view.title, action=str(number), style="white-space: normal")
+            tag("button", view.title, cls="link", action=str(number))
             for number, view in enumerate(experiment.live_views())
         )
-        self.live.show(tag("h3", "Watch it live"), tag("div", *buttons, cls="buttons"))
+        self.live.show(tag("div", "Watch it live:", *buttons, cls="buttons", style=_LINK_ROW))
         self._show_verdicts(None)
         key = "papers", experiment.key, tuple(experiment.values().items()), quick, self._seed
         self.job.start(key, partial(experiment.compute, quick=quick, seed=self._seed, threads=1))
@@ -110,14 +116,15 @@ class FigureView:
         self._show_verdicts(outcome)
 
     def _show_verdicts(self, outcome: Outcome | None) -> None:
-        if self.experiment.changed_values():
-            self.verdicts.show(tag("p", CHANGED_NOTE, cls="warning"))
-        elif outcome is None or not outcome.finished:
-            self.verdicts.show(
-                tag("p", "The paper's claims are checked when the computation ends.", cls="note")
-            )
+        if outcome is None or not outcome.finished:
+            self._tally.show()
+            self.verdicts.show()
+        elif outcome.changed:
+            self._tally.show(tag("p", CHANGED_NOTE, cls="warning"))
+            self.verdicts.show()
         else:
-            heading = tag(
-                "h3", f"The paper's claims, checked by this {'quick' if outcome.quick else 'full-size'} run"
+            checked = f"The paper's claims, checked by this {'quick' if outcome.quick else 'full-size'} run:"
+            self._tally.show(
+                tag("div", checked, count_badges(outcome.claims), cls="buttons", style="align-items: center")
             )
-            self.verdicts.show(heading, count_badges(outcome.claims), claim_tiles(outcome.claims))
+            self.verdicts.show(tag("h3", "Claim by claim"), claim_tiles(outcome.claims))

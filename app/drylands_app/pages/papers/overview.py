@@ -13,20 +13,28 @@ from drylands_app.pages.papers.verdicts import claim_table, count_badges, record
 _VIEWS = {"figures": "Figures", "differs": "What differs", "claims": "All claims"}
 
 
-def _figures(paper: Paper) -> Tag:
+def _column(paper: Paper) -> Tag:
     tiles = (
         tag(
             "button",
             tag("span", kind.figure, cls="note"),
             tag("strong", kind.title),
-            tag("span", kind.summary, cls="note"),
             count_badges(recorded(kind.key)),
             cls="tile",
             action=kind.key,
+            title=kind.summary,
+            style="gap: .2rem; padding: .55rem .75rem",
         )
         for kind in select(paper.key)
     )
-    return tag("div", *tiles, cls="tiles")
+    return tag(
+        "section",
+        tag("h3", paper.authors, title=paper.title, style="align-self: end"),
+        tag("div", paper.finding, cls="note"),
+        tag("div", *tiles, cls="flow", style="align-content: start; margin: .3rem 0 .6rem"),
+        # Shared rows keep the first tiles level, however the headings wrap.
+        style="display: grid; grid-template-rows: subgrid; grid-row: span 3; row-gap: .2rem",
+    )
 
 
 def _claims(paper: Paper, only_differing: bool) -> Tag:
@@ -40,14 +48,14 @@ def _claims(paper: Paper, only_differing: bool) -> Tag:
 
 
 def _sections(view: str) -> Iterator[Tag]:
+    if view == "figures":
+        columns = "grid-template-columns: repeat(auto-fit, minmax(min(100%, 15.5rem), 1fr))"
+        yield tag("div", *map(_column, PAPERS), cls="tiles", style=columns)
+        return
     for paper in PAPERS:
-        yield tag(
-            "div",
-            tag("h3", paper.finding),
-            tag("div", f"{paper.authors}, ", tag("cite", paper.title), cls="note"),
-            style="margin-top: .6rem",
-        )
-        yield _figures(paper) if view == "figures" else _claims(paper, view == "differs")
+        heading = tag("h3", paper.authors), tag("cite", paper.title, cls="note")
+        yield tag("div", *heading, style="margin-top: .6rem")
+        yield _claims(paper, view == "differs")
 
 
 def overview(open_figure: Callable[[str], None]) -> pn.Column:

@@ -25,7 +25,7 @@ def recorded(experiment: str | None = None) -> list[Judgement]:
 
 
 def _badge(verdict: Verdict, words: str) -> Tag:
-    return tag("span", words, cls=f"badge {_LOOKS[verdict]}")
+    return tag("span", words, cls=f"badge {_LOOKS[verdict]}", style="background: var(--paper)")
 
 
 def count_badges(claims: Iterable[Judgement]) -> Tag:
@@ -36,7 +36,7 @@ def count_badges(claims: Iterable[Judgement]) -> Tag:
         for verdict, count in tally(claims).items()
         if count
     ]
-    return tag("span", *badges, style="display: flex; flex-wrap: wrap; gap: .3rem; margin-top: auto")
+    return tag("span", *badges, style="display: flex; flex-wrap: wrap; gap: .3rem")
 
 
 def claim_tiles(claims: Sequence[Judgement]) -> Tag:

@@ -187,7 +187,7 @@ class Rainfall(Experiment):
 
         def measure() -> Measured:
             measured = {
-                "shorter": of_means(lambda means: np.mean(means[:, -1] - means[:, 0]), years[:, 0]),
+                "shorter": of_means(lambda means: (means[:, -1] - means[:, 0]).mean(), years[:, 0]),
                 "linear": of_means(lambda means: straightness(rains, means.mean(axis=0)), years[:, 0]),
             }
             for row, plant in enumerate(PLANTS):

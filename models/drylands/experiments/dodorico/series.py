@@ -98,6 +98,9 @@ class SeriesAndDistributions(Experiment):
             if (theory := model.stationary_density(modes.CENTRES)) is not None:
                 distributions.append(Line(modes.CENTRES, theory, "Theory", "ink", thin=True))
 
+        bare = NoiseStability().bare_level > modes.CENTRES
+        lost = counts[..., bare].sum(axis=(0, 2)) / counts.sum(axis=(0, 2))
+
         def measure() -> Measured:
             return {
                 "one-mode": Estimate(max(modes.peak_count(counts[:, climate]) for climate in range(2))),
@@ -118,8 +121,9 @@ class SeriesAndDistributions(Experiment):
                 "Plant cover v",
                 "Probability density",
                 tuple(distributions),
-                f"All runs, after their first {_SETTLING_YEARS:,} years. The theory places a peak well, and "
-                "gives its width only roughly.",
+                f"All runs after their first {_SETTLING_YEARS:,} years, with those lost to bare soil "
+                f"({lost[0]:.0%} and {lost[1]:.0%}). The theory gives a peak's place well and its width "
+                "roughly.",
             ),
         )
         return Findings(charts, {"distributions": table}, measure)

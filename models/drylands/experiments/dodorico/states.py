@@ -127,7 +127,7 @@ class StableStates(Experiment):
         counts = np.zeros((GROUPS, 2, _RAINS.size, modes.CENTRES.size))
         for done in range(rounds):
             for row, column in np.ndindex(2, _RAINS.size):
-                model = self._model(_RAINS[column], cvs[row])
+                model = self._model(float(_RAINS[column]), cvs[row])
                 run = model.start(effort.stream(column), runs=GROUPS, first_run=done * GROUPS)
                 cover = run.advance(_SETTLING_YEARS + _YEARS, threads=effort.threads)["cover"].to_numpy()
                 counts[:, row, column] += modes.grouped_counts(cover[:, _SETTLING_YEARS:])

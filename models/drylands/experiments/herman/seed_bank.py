@@ -98,7 +98,7 @@ class SeedBankShift(SeedBankExperiment):
                 production[list(shifts)],
                 [each.value for each in shifts.values()],
                 "With noise",
-                error=[each.error for each in shifts.values()],
+                error=[each.error or 0 for each in shifts.values()],
             ),
         )
 

@@ -117,9 +117,7 @@ class DynamicalHysteresis(Experiment):
         return Lattice(stress=_START, noise_interval=interval, diffusion=self.diffusion)
 
     def live_views(self) -> tuple[LiveView, ...]:
-        return tuple(
-            LiveView(f"ζ = {each}: drag the stress yourself", self._model(each)) for each in _INTERVALS
-        )
+        return tuple(LiveView(f"ζ = {each}", self._model(each)) for each in _INTERVALS)
 
     def _size(self, effort: Effort) -> str:
         sites = effort.pick(

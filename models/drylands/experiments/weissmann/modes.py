@@ -139,6 +139,7 @@ class ModesOfDesertification(Experiment):
                 assert front is not None
                 if front.uniform[:, -1].mean() < front.start / 2:
                     break
+            assert front is not None
             moved.append(_moved(front))
             if number % 2:
                 spreads = []
@@ -160,7 +161,7 @@ class ModesOfDesertification(Experiment):
     ) -> Findings:
         charts = tuple(
             Chart(
-                f"Region {region.title} (α = {signed(region.stress)})",
+                f"Region {region.title} (α\u00a0=\u00a0{signed(region.stress)})",
                 "Site",
                 "Time",
                 (

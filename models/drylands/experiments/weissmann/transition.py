@@ -7,7 +7,7 @@ import pandas as pd
 
 from drylands.analysis.bifurcation import Bifurcation
 from drylands.analysis.estimates import Estimate
-from drylands.charts import Chart, Colour, Rule
+from drylands.charts import Chart, Colour, Layer, Rule
 from drylands.experiments.claims import Below, Claim, Near
 from drylands.experiments.drawing import branches, special_value, straightness
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps
@@ -111,7 +111,7 @@ class Transition(Experiment):
             yield Progress(done, draw)
 
     def _findings(self, scan: SteadyScan[int], diagram: Bifurcation) -> Findings:
-        layers = (
+        layers: tuple[Layer, ...] = (
             *branches(diagram, "Without noise"),
             Rule("x", special_value(diagram, "maxwell"), "Maxwell point"),
             *(

@@ -8,7 +8,7 @@ import pandas as pd
 from drylands.analysis.critical_point import DECAY_EXPONENT, find_critical_point
 from drylands.analysis.estimates import Estimate
 from drylands.analysis.fronts import invasion
-from drylands.charts import Chart, Line, Points, Rule
+from drylands.charts import Chart, Layer, Line, Points, Rule
 from drylands.experiments.claims import Claim, Near
 from drylands.experiments.drawing import branches, special_value
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
@@ -122,13 +122,13 @@ class FrontVelocity(Experiment):
         dies = f" The plants die out at α = {critical}." if np.isfinite(critical.value) else ""
         smooth = np.linspace(0, 2, 201)
         speeds = (
-            Line(smooth, [self._model(each).front_velocity() for each in smooth], "Formula", "ink"),
+            Line(smooth, np.array([self._model(each).front_velocity() for each in smooth]), "Formula", "ink"),
             maxwell,
             Points(_STRESSES, table["fine"], "No noise, sites 0.1 apart", "blue"),
             Points(_STRESSES, table["coarse"], "No noise, sites 1 apart", "purple", marker="square"),
             Points(_STRESSES, table["noisy"], "With noise", "green", table["noisy_error"], "triangle"),
         )
-        biomass = (
+        biomass: tuple[Layer, ...] = (
             *branches(diagram, "Without noise"),
             maxwell,
             Points(_STRESSES, table["biomass"], "With noise", "green", table["biomass_error"], "triangle"),

@@ -102,14 +102,15 @@ class PureCycles(CycleExperiment):
         yield Progress(1, partial(self._findings, pd.concat(paths, names=["period", "rainfall_cv"])))
 
     def _findings(self, paths: pd.DataFrame) -> Findings:
-        summary = paths["grass"].groupby(["period", "rainfall_cv"]).agg(["mean", "min", "max"])
+        rain, grass = paths["rainfall"], paths["grass"]
+        summary = grass.groupby(["period", "rainfall_cv"]).agg(["mean", "min", "max"])
         loops = tuple(
             Chart(
                 f"A {period}-year cycle",
                 "That year's rain (mm)",
                 GRASS_AXIS,
                 tuple(
-                    Line(*paths.loc[period].loc[cv].to_numpy().T, f"CV {cv:g}", colour, thin=True)
+                    Line(rain[period][cv], grass[period][cv], f"CV {cv:g}", colour, thin=True)
                     for cv, colour in zip(CVS[1:], RISING_COLOURS[1:], strict=True)
                 ),
                 "Grass that lags behind the rain goes round its loop anticlockwise.",
@@ -123,22 +124,18 @@ class PureCycles(CycleExperiment):
             ranges.append(Line(CVS, rows["mean"], f"{period} years, mean", colour))
 
         def slope(period: int, cv: float) -> float:
-            return 100 * np.polyfit(*paths.loc[period].loc[cv].to_numpy().T, 1)[0]
+            return 100 * np.polyfit(rain[period][cv], grass[period][cv], 1)[0]
 
         def measure() -> Measured:
             fall = summary.xs(0.0, level=1) - summary.xs(0.5, level=1)
-            cycle = paths.loc[33].loc[0.4]
-            trend = (cycle["rainfall"].shift(-1) - cycle["rainfall"].shift(1)).iloc[1:34]
-            grass = cycle["grass"].iloc[1:34]
+            trend, cycle = np.gradient(rain[33][0.4])[1:34], grass[33][0.4].iloc[1:34]
             return {
                 "mean-5": Estimate(fall.loc[5, "mean"]),
                 "mean-33": Estimate(fall.loc[33, "mean"]),
                 "minimum": Estimate(fall["min"].min()),
                 "maximum": Estimate(summary.loc[(33, 0.4), "max"] - summary.loc[(5, 0.4), "max"]),
-                "lag": Estimate(grass[trend < 0].mean() - grass[trend > 0].mean()),
-                "flatter": Estimate(
-                    np.mean([slope(each, 0.1) - slope(each, 0.5) for each in self._periods()])
-                ),
+                "lag": Estimate(cycle[trend < 0].mean() - cycle[trend > 0].mean()),
+                "flatter": Estimate(sum(slope(each, 0.1) - slope(each, 0.5) for each in self._periods()) / 2),
             }
 
         extent = Chart(

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from drylands.analysis.estimates import Estimate
-from drylands.charts import Chart, Colour, Layer, Line, Points
+from drylands.charts import Chart, Colour, Line, Points
 from drylands.description import Floats
 from drylands.experiments.claims import Above, Claim, Near
 from drylands.experiments.drawing import branches, special_value
@@ -127,10 +127,11 @@ class PhasePlane(SavannaExperiment):
         states = model.equilibria()
         top = max(0.8, 1.15 * states["grass"].max())
         stable, unstable = states[states["stable"]], states[~states["stable"]]
-        layers: tuple[Layer, ...] = (
-            Line(*grass_isocline(model, top), "Grass holds still", "green"),
+        still, divide = grass_isocline(model, top), separatrix(model, top)
+        layers: tuple[Line | Points, ...] = (
+            Line(still[0], still[1], "Grass holds still", "green"),
             Line([0, top], [0, top * model.root_growth / model.root_decay], "Roots hold still", "gold"),
-            Line(*separatrix(model, top), _DIVIDE, "orange", "dashed"),
+            Line(divide[0], divide[1], _DIVIDE, "orange", "dashed"),
             Points(stable["grass"], stable["roots"], "Stable", "ink"),
             Points(unstable["grass"], unstable["roots"], "Unstable", "orange", marker="diamond"),
         )
@@ -139,7 +140,7 @@ class PhasePlane(SavannaExperiment):
             if len(states) == 3
             else f"Every start ends {'with' if stable['grass'].max() > 0 else 'without'} grass."
         )
-        shown = tuple(each for each in layers if isinstance(each, Line | Points) and np.size(each.x))
+        shown = tuple(each for each in layers if np.size(each.x))
         limits = (-0.02 * top, top)
         return Chart(
             f"Grass and roots at {model.rainfall_mean:g} mm",
