@@ -31,12 +31,14 @@ FIRST_FACTORIAL = {
     "rainfall_cv": np.arange(9) / 10,
 }
 RUNS = YEARS = 100
+# Enough work that the 2 ms of starting threads and building a Dataset do not decide the ratio.
+THREADED_SECONDS = 0.2
 # A model, and the runs and duration of a usual ensemble.
 ENSEMBLES: dict[str, tuple[Model, int, float]] = {
     "noise stability": (drylands.NoiseStability(), 1000, 200),
     "soil moisture, yearly": (drylands.SoilMoisture(rainfall_mean=480, rainfall_cv=0.3), 1000, 200),
     "soil moisture, daily": (drylands.SoilMoisture(timescale="daily"), 1000, 180),
-    "savanna": (drylands.Savanna(), 10_000, 100),
+    "savanna": (drylands.Savanna(), 1000, 100),
     "water-vegetation": (drylands.WaterVegetation(), 1000, 40),
 }
 
@@ -169,8 +171,8 @@ def two_threads() -> Iterator[Row]:
     one, two = best_times(lambda: hash_pages(1), lambda: hash_pages(2))
     yield Row("Two threads beside one: hashing, to show whether two cores are idle", one / two)
     works: dict[str, Callable[..., object]] = {
-        name: functools.partial(model.simulate, duration, 10 * runs, 1)
-        for name, (model, runs, duration) in ENSEMBLES.items()
+        name: functools.partial(model.simulate, duration, round(THREADED_SECONDS / model.cost / duration), 1)
+        for name, (model, _, duration) in ENSEMBLES.items()
     }
     works["time to desert"] = functools.partial(drylands.WaterVegetation().time_to_desert, 10_000, 1)
     works["savanna factorial"] = functools.partial(

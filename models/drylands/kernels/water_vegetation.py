@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drylands.kernels.blocks import LANES, Block, block_type, helper, new_block
+from drylands.kernels.blocks import LANES, Block, block_type, helper, new_block, padded
 from drylands.kernels.compile import kernel
 from drylands.kernels.elementary import half_uniform, log, projection, radius
 from drylands.kernels.streams import bits, recorded_rain
@@ -202,7 +202,9 @@ def advance(
             block.plants[lane], block.water[lane] = plants[run], water[run]
             block.due[lane], block.total[lane] = due[run], total[run]
             block.key[lane], block.draws[lane], block.rain[lane] = keys[run], draws[run], np.nan
-        sharing = 1 if len(record) > 1 else lanes
+        for lane in range(lanes, padded(lanes)):
+            block.due[lane] = np.inf
+        sharing = 1 if len(record) > 1 else padded(lanes)
         tick = first_tick
         for column, stop in enumerate(stops):
             while tick < stop:
@@ -213,7 +215,7 @@ def advance(
                         _set_rain(block, lane, rain, tick / TICKS_A_YEAR, patch)
                 if patch.method == EXACT:
                     tick = min(stop, (year + 1) * TICKS_A_YEAR)
-                    while _jump(block, lanes, tick / TICKS_A_YEAR, -1.0, patch):
+                    while _jump(block, padded(lanes), tick / TICKS_A_YEAR, -1.0, patch):
                         pass
                 else:
                     tick += 1
