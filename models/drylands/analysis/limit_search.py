@@ -14,6 +14,8 @@ from drylands.description import Floats
 from drylands.parameters import Quantity
 
 SCAN_VALUES = 11
+_MOST_EXTRA_TRIALS = 4
+"""Beyond those for the limits, to give the curve its shape where it is steep."""
 
 
 class Limit(NamedTuple):
@@ -80,7 +82,7 @@ class Search:
         self, base: Ensemble, lever: Quantity, ends: list[float], tolerance: float, threads: int
     ) -> None:
         self.base, self.lever, self.ends, self.tolerance, self.threads = base, lever, ends, tolerance, threads
-        self.runs = self.trials = 0
+        self.runs = self.trials = self._extra_trials = 0
         self._present = float(getattr(base.model, lever.name))
         self._ensembles: dict[float, Ensemble] = {}
         self._degraded: dict[float, int] = {}
@@ -132,12 +134,16 @@ class Search:
 
     def _next_value(self) -> float | None:
         curve = self.curve()
-        for column in (curve.chance, curve.high, curve.low):
-            for outward, edge in curve.edges().items():
-                if gap := curve.gap(column, edge, outward):
-                    middle = levers.tidy(self.lever, sum(gap) / 2, self.ends[1] - self.ends[0])
-                    if min(gap) < middle < max(gap) and self._fits(middle):
-                        return middle
+        columns, edges = (curve.chance, curve.high, curve.low), curve.edges().items()
+        gaps = [curve.gap(column, edge, outward) for column in columns for outward, edge in edges]
+        if self._extra_trials < _MOST_EXTRA_TRIALS:
+            jumps = np.abs(np.diff(curve.chance))
+            gaps += [tuple(curve.values[row : row + 2]) for row in np.argsort(-jumps) if jumps[row] > 0.25]
+        for number, gap in enumerate(gaps):
+            middle = levers.tidy(self.lever, sum(gap) / 2, self.ends[1] - self.ends[0]) if gap else math.nan
+            if gap and min(gap) < middle < max(gap) and self._fits(middle):
+                self._extra_trials += number >= len(columns) * len(edges)
+                return middle
         return None
 
     def _try(self, value: float, runs: range) -> Iterator[bool]:

@@ -13,7 +13,7 @@ CAVEAT = "These are teaching models, not forecasts for a site."
 
 def figure(value: float, digits: int = 3) -> str:
     """A number to `digits` significant figures, or to the nearest whole number if it has more."""
-    text = f"{value:,.0f}" if abs(value) >= 10**digits - 0.5 else f"{value + 0.0:.{digits}g}"
+    text = f"{value:,.0f}" if abs(value) >= 10**digits - 0.5 else f"{value + 0.0:,.{digits}g}"
     return text.replace("-", "−")
 
 

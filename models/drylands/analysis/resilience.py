@@ -11,7 +11,7 @@ import pandas as pd
 from drylands.analysis import levers
 from drylands.analysis.bifurcation import Bifurcation, SpecialPoint
 from drylands.analysis.flow import Flow
-from drylands.analysis.phrases import amount, lower_first, percent, setting, span
+from drylands.analysis.phrases import amount, lower_first, percent, span
 from drylands.analysis.portraits import PhasePlane, phase_plane, potential
 from drylands.analysis.shares import reporting
 from drylands.description import Floats
@@ -140,24 +140,28 @@ def _sentence(
     move = ""
     if edge:
         direction = "rise" if edge.value > now else "fall"
-        move = f"{direction} by {amount(abs(edge.value - now), lever.unit)}, to {setting(lever, edge.value)}"
+        move = (
+            f"{direction} by {amount(abs(edge.value - now), lever.unit)}, to {amount(edge.value, lever.unit)}"
+        )
     if flow.top is None:
-        return "Without noise the land settles at no steady state, so these measures have no meaning here."
+        return (
+            "Without randomness the land settles at no steady state, so these measures have no meaning here."
+        )
     if flow.healthy is None:
         cure = (
             f"{lever.label} would have to {move}, for plants to last."
             if edge
             else f"No setting of {name} on its slider lets plants last."
         )
-        return f"Without noise only bare soil lasts here, so there is no resilience to measure. {cure}"
+        return f"Without randomness only bare soil lasts here, so there is no resilience to measure. {cure}"
     if edge is None:
-        margin = f"No setting of {name} on its slider makes the land tip."
+        margin = f"no setting of {name} on its slider makes the land tip."
     elif edge.kind == "fold":
-        margin = f"{lever.label} can {move}, before the land tips."
+        margin = f"{name} can {move}, before the land tips."
     elif edge.kind == "transcritical":
-        margin = f"There is no sudden tipping point: the plants fade gradually should {name} {move}."
+        margin = f"there is no sudden tipping point: the plants fade gradually should {name} {move}."
     else:
-        margin = f"There is no tipping point, but the land would start to swing should {name} {move}."
+        margin = f"there is no tipping point, but the land would start to swing should {name} {move}."
     if model.degraded_level is None:
         state, time = lower_first(model.states[0].label), span(model, return_time, 2)
         return f"This mode has no plants to tip. A small change in {state} fades in about {time}."
@@ -171,4 +175,4 @@ def _sentence(
         if math.isnan(shock)
         else f"losing {percent(shock)} of the plants at once tips the land"
     )
-    return f"{margin} {healing}, and {breaking}."
+    return f"Without randomness, {margin} {healing}, and {breaking}."

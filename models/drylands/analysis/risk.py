@@ -74,7 +74,10 @@ class Risk:
                 f"In the same weather the baseline's chance is {percent(before.mean())}; "
                 "the difference is too small to tell from luck."
             )
-        points, way = figure(100 * abs(worse - better) / runs, 2), "higher" if worse > better else "lower"
+        # From the chances as they are shown, so that the reader's own sum agrees.
+        shown = [float(percent(each.mean()).removesuffix(" %")) for each in (now, before)]
+        points = figure(abs(shown[0] - shown[1]) or 100 * abs(worse - better) / runs)
+        way = "higher" if worse > better else "lower"
         return (
             f"That is {points} percentage point{'s' * (points != '1')} {way} "
             f"than the baseline's {percent(before.mean())}, in the same weather."

@@ -35,7 +35,9 @@ def test_cover_matches_its_closed_forms():
     found = drylands.resilience(NoiseStability(rainfall_mean=290))
     assert (found.fold, found.distance, found.smallest_shock) == pytest.approx((260, 30, 0.3))
     assert found.return_time == pytest.approx(1 / (0.05 * 0.3), rel=1e-6)
-    assert found.sentence.startswith("Rainfall can fall by 30 mm, to 260 mm, before the land tips.")
+    assert found.sentence.startswith(
+        "Without randomness, rainfall can fall by 30 mm, to 260 mm, before the land tips."
+    )
 
 
 def calm_run(model, state):

@@ -94,9 +94,9 @@ def managed_lever(options: Mapping[str, str], fallback: str) -> str:
     return next((name for name in _MANAGED if name in options), fallback)
 
 
-def corners(models: Iterable[Model], ranges: Mapping[str, tuple[float, float]]) -> list[Model]:
-    """The models at every corner of the ranges that they accept, or as they are if at none."""
-    changes = [dict(zip(ranges, each, strict=True)) for each in itertools.product(*ranges.values())]
+def variants(models: Iterable[Model], values: Mapping[str, Iterable[float]]) -> list[Model]:
+    """The models at every combination of the values that they accept, or as they are if at none."""
+    changes = [dict(zip(values, each, strict=True)) for each in itertools.product(*values.values())]
     found = []
     for model in models:
         found += [model.replace(**each) for each in changes if levers.fits(model, **each)] or [model]

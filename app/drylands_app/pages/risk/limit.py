@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from drylands.analysis import levers
 from drylands.analysis.ensemble import run_seconds
 from drylands.analysis.phrases import lower_first, percent, setting
@@ -44,7 +46,7 @@ class LimitPart(Part):
         horizon, rule = controls.horizon(self), controls.rule(self)
         cases, duration = subject.cases({name}, with_rain=True), horizon + rule.lasting
         start, stop = levers.ends(model, levers.lever(model, name), None, None)
-        extremes = controls.corners([each.model for each in cases], {name: (start, stop)})
+        extremes = controls.variants([each.model for each in cases], {name: (start, stop)})
         trials = TYPICAL_TRIALS * len(cases)
         seconds = trials * max(run_seconds(each, duration) for each in extremes)
         runs = controls.runs(self, "limit_runs", seconds, budget=4)
@@ -91,6 +93,11 @@ class LimitPart(Part):
             side = "within" if chance <= now.tolerance else "above"
             here = setting(lever, present)
             summary = f"At the present {here} the chance is {percent(chance)}, {side} what you accept."
+        if self.subject.baseline and (baseline or len(result) == 1):
+            value, curve = getattr(self.subject.baseline.model, lever.name), (baseline or now).curve
+            layers.append(
+                Points([value], [100 * np.interp(value, curve.index, curve.chance)], "Baseline", "purple")
+            )
         chart = Chart(
             f"Chance of a lasting degradation, by {lower_first(lever.label)}",
             lever.title,

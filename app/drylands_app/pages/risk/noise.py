@@ -81,7 +81,7 @@ class NoisePart(Part):
         mild, harsh = ramp_ends(model, levers.lever(model, model.control))
         everything = [each for group in versions for each in group.values()]
         controls.check_work(
-            controls.corners(everything, {model.control: (mild, harsh)}),
+            controls.variants(everything, {model.control: (mild, harsh)}),
             duration,
             1,
             TRIALS * len(everything),

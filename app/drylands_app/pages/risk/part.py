@@ -1,6 +1,7 @@
 """What every part of the page shares: its layout, its controls, and the job that answers it."""
 
 import functools
+import re
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
@@ -12,7 +13,19 @@ from drylands.model import Model
 from drylands.parameters import Parameter
 from drylands.progress import Progress
 from drylands_app.jobs import Work
-from drylands_app.kit import Block, ChartCard, Field, JobView, Select, card, grid, sidebar_layout, stack, tag
+from drylands_app.kit import (
+    Block,
+    Button,
+    ChartCard,
+    Field,
+    JobView,
+    Select,
+    card,
+    grid,
+    sidebar_layout,
+    stack,
+    tag,
+)
 from drylands_app.kit.block import Tag
 from drylands_app.pages.risk.subject import Case, Subject
 from drylands_app.views.fields import describe_field
@@ -63,6 +76,7 @@ class Part:
 
     title: ClassVar[str]
     chart_height: ClassVar[int] = 330
+    narrowest_chart: ClassVar[int] = 380
 
     def __init__(self, visit: "Visit", choices: Choices) -> None:
         self.visit, self.choices = visit, choices
@@ -77,15 +91,16 @@ class Part:
         self._key: Hashable = None
         self._complete = False
         self._words = Block(on_action=lambda _: self.update())
-        self._about, self._details = Block(), Block(on_action=self.act)
-        self._fields, self._charts, waiting = stack(), grid(), stack(self.job)
+        self._about, self._details = Block(), Block()
+        self._fields, self._charts, waiting = stack(), grid(narrowest=self.narrowest_chart), stack(self.job)
         for each in (self._fields, self._charts):
             # Panel gives a column an unseen button, which would take up a cell.
             each.stylesheets = [".scroll-button { display: none }"]
         # Its room is kept, so that nothing moves as work starts and ends.
-        waiting.styles = waiting.styles | {"min-height": "2.15rem"}
-        self._sidebar = stack(card(self._about, self._fields), waiting)
-        self.view = stack(self._words, sidebar_layout(self._sidebar, stack(self._charts, self._details)))
+        waiting.styles = waiting.styles | {"min-height": "2.6rem", "justify-content": "center"}
+        sidebar = stack(card(self._about, self._fields), waiting)
+        sidebar.styles = sidebar.styles | {"gap": "4px", "margin-bottom": "-12px"}
+        self.view = stack(self._words, sidebar_layout(sidebar, stack(self._charts, self._details)))
 
     @classmethod
     def suits(cls, model: Model) -> bool:
@@ -101,9 +116,6 @@ class Part:
 
     def click(self, chart: int, x: float, y: float) -> None:
         """A click on a clickable chart."""
-
-    def act(self, action: str) -> None:
-        """A button in the answer's details was pressed."""
 
     def show(self, subject: Subject) -> None:
         self.subject = subject
@@ -150,15 +162,15 @@ class Part:
         self._words.show(tag("p", "The work stopped before the answer was complete. ", again, cls="answer"))
 
     def _say(self, answer: Answer) -> None:
-        comparison = tag("p", answer.comparison, style="color: var(--purple); font-weight: 550")
-        sentence = tag("p", answer.sentence, cls=answer.style)
+        comparison = tag("p", _unbroken(answer.comparison), style="color: var(--purple); font-weight: 550")
+        sentence = tag("p", _unbroken(answer.sentence), cls=answer.style)
         self._words.show(sentence, comparison if answer.comparison else None)
 
     def _display(self, answer: Answer) -> None:
         self.shown = answer
         self._say(answer)
         notes = " ".join([*filter(None, answer.notes), CAVEAT]) if answer.charts else ""
-        self._details.show(answer.details, tag("p", notes, cls="note") if notes else None)
+        self._details.show(answer.details, tag("p", _unbroken(notes), cls="note") if notes else None)
         if len(answer.charts) != len(self.cards):
             self.cards = self.cards[: len(answer.charts)] + [
                 self._card(index) for index in range(len(self.cards), len(answer.charts))
@@ -192,6 +204,11 @@ class Part:
         return self._control(
             name, dict(options), value, lambda changed: Select(label, options, value, changed)
         )
+
+    def button(self, label: str, on_click: Callable[[], None]) -> None:
+        if label not in self.controls:
+            self.controls[label] = Button(label, on_click)
+        self._asked.append(label)
 
     def choose(self, name: str, value: Any) -> None:
         self.choices[name] = value
@@ -227,6 +244,11 @@ def with_baseline(results: Sequence[Result | None]) -> tuple[Result, Result | No
     """The present case's result, and the baseline's if there is one yet."""
     assert results[0] is not None
     return results[0], results[1] if len(results) > 1 else None
+
+
+def _unbroken(text: str) -> str:
+    """Keep a number on one line with its sign for per cent or its short unit."""
+    return re.sub(r"(?<=\d) (?=%|mm\b|kg/)", "\N{NO-BREAK SPACE}", text)
 
 
 def _marked(work: Work) -> Iterator[Progress[tuple[Any, bool]]]:

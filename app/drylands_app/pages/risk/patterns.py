@@ -16,14 +16,15 @@ from drylands.models import MODEL_KEYS, model_class
 from drylands.parameters import Count
 from drylands.progress import Progress
 from drylands_app import limits
-from drylands_app.kit import JobView, table, tag
+from drylands_app.kit import JobView, table
+from drylands_app.kit.block import Tag
 from drylands_app.pages.risk.part import Answer, Part, Request, in_turn, with_baseline
 from drylands_app.pages.risk.subject import Case
 
 _SETTLING_SECONDS = 2
 """A run that has been watched for less has had no time to form a pattern."""
 _FRESH_TIME = 30.0
-_SITES_DRAWN = 300
+_SITES_DRAWN = 120
 
 
 class Pattern(NamedTuple):
@@ -34,16 +35,14 @@ class Pattern(NamedTuple):
 class PatternsPart(Part):
     title = "Landscape patterns"
     chart_height = 250
+    narrowest_chart = 300
     _fresh = False
 
     def request(self) -> Request | Answer:
         subject, model = self.subject, self.subject.model
         if not model.field_shape:
-            button = tag("button", "Open a landscape in the live view", action="open", cls="primary")
-            return Answer(
-                "This model treats the land as one patch, so it has no pattern to measure.",
-                details=tag("div", button, cls="buttons"),
-            )
+            self.button("Open a landscape", self._open_landscape)
+            return Answer("This model treats the land as one patch, so it has no pattern to measure.")
         cases = [each for each in (subject.now, subject.baseline) if each]
         widest = min(min(each.model.field_shape) for each in cases) // 2
         if widest < 2:
@@ -72,11 +71,23 @@ class PatternsPart(Part):
     def answer(self, result: list[Pattern | None]) -> Answer:
         now, baseline = with_baseline(result)
         model, state = self.subject.model, self.subject.model.states[0]
-        charts = [_land_chart(model, "The land", now), _patch_chart(now, baseline)]
+        shuffled = np.random.default_rng(self.subject.seed).permutation(now.landscape.ravel())
+        beside = ("The same sites, shuffled", now._replace(landscape=shuffled.reshape(now.landscape.shape)))
         comparison = ""
         if baseline:
-            charts.append(_land_chart(model, "The baseline's land", baseline))
-            comparison = f"In the baseline, {lower_first(baseline.indicators.sentence)}"
+            beside = ("The baseline's land", baseline)
+            before = baseline.indicators.indicators.observed
+            comparison = (
+                f"In the baseline, {lower_first(baseline.indicators.sentence)}"
+                if math.isnan(before.morans_i)
+                else f"In the baseline the mean patch covers {figure(before.mean_patch_size)} sites, "
+                f"and Moran's I is {figure(before.morans_i, 2)}."
+            )
+        charts = [
+            _land_chart(model, "The land", now),
+            _land_chart(model, *beside),
+            _patch_chart(now, baseline),
+        ]
         source = (
             f"This is a fresh run after {span(model, _FRESH_TIME)}, since the live one has only just begun."
             if self._fresh
@@ -86,7 +97,7 @@ class PatternsPart(Part):
         patch = f"A patch is a group of touching sites with more than {mean}."
         return Answer(now.indicators.sentence, comparison, charts, [source, patch], _table(now, baseline))
 
-    def act(self, action: str) -> None:
+    def _open_landscape(self) -> None:
         # Finding it imports every model, which is too slow for the event loop.
         JobView(self.visit, self.visit.load).call(_first_landscape)
 
@@ -115,7 +126,7 @@ def _land_chart(model: Model, title: str, pattern: Pattern) -> Chart:
     summary = f"{state.label} averages {amount(land.mean(), state.unit)}."
     if land.ndim == 2:
         rows, columns = (np.arange(each) for each in land.shape)
-        picture = Map(columns, rows, land, state.unit, "land", (0, model.state_ceiling))
+        picture = Map(columns, rows, land, state.title, "land", (0, model.state_ceiling))
         return Chart(title, "Site across", "Site up", (picture,), summary)
     shown = land[:_SITES_DRAWN]
     sites = np.arange(shown.size)
@@ -124,7 +135,8 @@ def _land_chart(model: Model, title: str, pattern: Pattern) -> Chart:
         Line(sites, shown, thin=True),
         Rule("y", pattern.indicators.threshold, "", "ink"),
     )
-    summary += f" These are the first {shown.size} of {land.size:,} sites." * (shown.size < land.size)
+    if shown.size < land.size:
+        summary = f"The first {shown.size} of {land.size:,} sites."
     return Chart(title, "Site", state.title, layers, summary)
 
 
@@ -134,7 +146,7 @@ def _patch_chart(now: Pattern, baseline: Pattern | None) -> Chart:
     # A log axis has no zero: a line ends there, and the band rests on the floor.
     floor = 0.7
     null = counts[counts.null_high > 0].clip(lower=floor)
-    layers: list[Layer] = [Band(null.index, null.null_low, null.null_high, "Shuffled sites (95 %)", "grey")]
+    layers: list[Layer] = [Band(null.index, null.null_low, null.null_high, "Shuffled (95 %)", "grey")]
     for pattern in filter(None, (baseline, now)):
         observed = pattern.indicators.patch_sizes.query("observed > 0").observed
         line = (
@@ -151,7 +163,7 @@ def _patch_chart(now: Pattern, baseline: Pattern | None) -> Chart:
         "Size (sites)",
         "Patches at least this large",
         tuple(drawn),
-        f"Number of patches: {figure(total.observed)}, against {figure(total.null_mean)} when shuffled.",
+        f"Patches: {figure(total.observed)}. When shuffled: {figure(total.null_mean)}.",
         (1, max(10, 1.2 * float(largest))),
         (floor, max(10, 1.5 * float(most))),
         log_x=True,
@@ -159,7 +171,7 @@ def _patch_chart(now: Pattern, baseline: Pattern | None) -> Chart:
     )
 
 
-def _table(now: Pattern, baseline: Pattern | None) -> dict:
+def _table(now: Pattern, baseline: Pattern | None) -> Tag:
     def number(value: float) -> str:
         return "none" if math.isnan(value) else figure(value)
 

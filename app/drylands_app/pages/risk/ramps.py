@@ -18,23 +18,27 @@ from drylands_app import limits
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.part import WORKING, Answer, Part, Request
 
-_FASTER = (8, 4, 2)
+_FASTER = 4
+# Further ramps, as multiples of the chosen time. With noise, slower ones would cost too much.
+_MORE_CALM, _MORE_NOISY = (0.5, 2, 4), (0.5,)
 _MOST_RUNS = 100
 
 
 @dataclass(frozen=True)
 class Loops:
-    """`faster` has ramps at 8, 4 and 2 times the chosen rate. `chosen` comes last, and may be under way."""
+    """The ramps so far, in the order computed. `chosen` may be under way."""
 
     diagram: Bifurcation
     runs: int
-    faster: tuple[Ramp, ...] = ()
+    faster: Ramp | None = None
     baseline: Ramp | None = None
     chosen: Ramp | None = None
+    more: tuple[Ramp, ...] = ()
 
 
 class RampPart(Part):
     title = "There and back"
+    _drawn: tuple[Ramp | None, Chart] | None = None
 
     def request(self) -> Request:
         subject, model = self.subject, self.subject.model
@@ -56,7 +60,7 @@ class RampPart(Part):
         levers.ends(model, lever, start, stop)
         cases = subject.cases({name})
         models, runs = [each.model for each in cases], 1
-        extremes = controls.corners(models, {name: (start, stop)})
+        extremes = controls.variants(models, {name: (start, stop)})
         if noise:
             # Each ramp has two legs, and the faster ones together last as long as one more.
             legs = 2 * (len(cases) + 1)
@@ -76,7 +80,10 @@ class RampPart(Part):
     def answer(self, result: Loops) -> Answer:
         model, chosen = self.subject.model, result.chosen
         lever = levers.lever(model, result.diagram.parameter)
-        charts = [_loop_chart(model, lever, result)]
+        # The same chart is not drawn again, so the loop goes on drawing itself while slower ramps arrive.
+        if chosen is None or self._drawn is None or self._drawn[0] is not chosen:
+            self._drawn = chosen, _loop_chart(model, lever, result)
+        charts = [self._drawn[1]]
         if model.degraded_level is not None:
             charts.append(_narrowing_chart(model, lever, result))
         if chosen is None or math.isnan(chosen.area):
@@ -86,7 +93,7 @@ class RampPart(Part):
             comparison = f"In the baseline, {result.baseline.sentence.partition(' each way, ')[2]}"
         elif self.subject.baseline:
             comparison = "The baseline draws the same loop."
-        notes = [f"The loop is the mean of {result.runs} runs."] * (result.runs > 1)
+        notes = [f"The loop is the mean of {result.runs} runs." * (result.runs > 1)]
         if model.degraded_level is not None:
             state, sown = model.states[0], percent(chosen.sowing)
             level = amount(model.degraded_level, state.unit)
@@ -108,7 +115,7 @@ def _end(lever: Quantity, label: str, default: float) -> Quantity:
 
 
 def _leg_time(model: Model) -> Quantity:
-    default, shortest = min(default_leg_time(model), limits.MAX_DURATION), 4 * model.step
+    default, shortest = min(default_leg_time(model), limits.MAX_DURATION / 2), 4 * model.step
     return Quantity(
         default,
         bounds=(shortest, limits.MAX_DURATION),
@@ -129,14 +136,16 @@ def _loops(
         model.settings(**{lever.name: end})
     loops = Loops(model.replace(**model.calm).bifurcation(lever.name, start, stop), options["runs"])
     sowing = default_sowing(model.replace(**{lever.name: start}), lever, (start, stop))
-    ramps = [("faster", model, leg_time / each) for each in _FASTER if leg_time / each > 4.01 * model.step]
-    ramps += [("baseline", each, leg_time) for each in models[1:]] + [("chosen", model, leg_time)]
+    ramps = [("faster", model, leg_time / _FASTER), *(("baseline", each, leg_time) for each in models[1:])]
+    ramps += [("chosen", model, leg_time)]
+    ramps += [("more", model, leg_time * each) for each in (_MORE_NOISY if options["noise"] else _MORE_CALM)]
+    ramps = [each for each in ramps if 4 * model.step <= each[2] <= limits.MAX_DURATION]
     for number, (role, each, time) in enumerate(ramps):
         rate = abs(stop - start) / time * (1 - 1e-12)
         for step in ramp_steps(each, lever.name, start, stop, rate, sowing=sowing, **options):
             shown = step.done == 1 or role == "chosen"
             if shown:
-                found: Any = (*loops.faster, step.result) if role == "faster" else step.result
+                found: Any = (*loops.more, step.result) if role == "more" else step.result
                 loops = replace(loops, **{role: found})
             yield Progress((number + step.done) / len(ramps), loops if shown else None)
 
@@ -150,7 +159,8 @@ def _loop_chart(model: Model, lever: Quantity, loops: Loops) -> Chart:
     layers: list[Layer] = [
         replace(each, thin=True) for each in bifurcation_layers(loops.diagram) if isinstance(each, Line)
     ]
-    layers += [Line(*points(each), "Faster ramps", "gold", thin=True) for each in loops.faster]
+    if loops.faster:
+        layers.append(Line(*points(loops.faster), f"{_FASTER} times as fast", "gold", thin=True))
     if loops.baseline:
         layers.append(Line(*points(loops.baseline), "Baseline", "purple", "dashed"))
     if loops.chosen and math.isnan(loops.chosen.area):
@@ -162,14 +172,13 @@ def _loop_chart(model: Model, lever: Quantity, loops: Loops) -> Chart:
 
 
 def _narrowing_chart(model: Model, lever: Quantity, loops: Loops) -> Chart:
-    ramps = [each for each in (*loops.faster, loops.chosen) if each and not math.isnan(each.area)]
+    ramps = [each for each in (loops.faster, loops.chosen, *loops.more) if each and not math.isnan(each.area)]
+    ramps.sort(key=lambda each: -each.rate)
     times = [each.path.index[-1] / 2 for each in ramps]
     layers: list[Layer] = []
-    for values, label, colour in (
-        ([each.recovers_at for each in ramps], "Recovers at", "green"),
-        ([each.falls_at for each in ramps], "Degrades at", "orange"),
-    ):
-        layers += [Line(times, values, "", colour), Points(times, values, label, colour)]  # type: ignore[arg-type]
+    recovering, falling = [each.recovers_at for each in ramps], [each.falls_at for each in ramps]
+    layers += [Line(times, recovering), Points(times, recovering, "Recovers at")]
+    layers += [Line(times, falling, "", "orange"), Points(times, falling, "Degrades at", "orange")]
     if before := loops.baseline:
         ends = [before.falls_at, before.recovers_at]
         layers.append(Points([before.path.index[-1] / 2] * 2, ends, "Baseline", "purple", marker="diamond"))
@@ -178,7 +187,7 @@ def _narrowing_chart(model: Model, lever: Quantity, loops: Loops) -> Chart:
     closed = [
         (time, each.width) for time, each in zip(times, ramps, strict=True) if math.isfinite(each.width)
     ]
-    summary = "Slow the ramp to see the gap close in on the model's own hysteresis."
+    summary = "A slower ramp gives the land more time to follow."
     if len(closed) > 1:
         first, last = (
             f"{amount(width, lever.unit)} at {span(model, time)}" for time, width in (closed[0], closed[-1])

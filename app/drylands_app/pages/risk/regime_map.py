@@ -92,24 +92,24 @@ class MapPart(Part):
             for lever in (levers.lever(model, across), levers.lever(model, up))
         )
         mapped = [each.model for each in subject.cases({across, up})]
-        extremes = controls.corners(mapped, {across: (x.low, x.high), up: (y.low, y.high)})
+        samples = controls.variants(mapped, {across: x.values(4), up: y.values(4)})
         duration = horizon + (rule.lasting if rule else 0)
-        affordable = _BUDGET_SECONDS / (
-            len(mapped) * np.mean([run_seconds(each, duration) for each in extremes])
-        )
-        most = math.isqrt(limits.MAX_SWEEP_CELLS)
+        seconds_a_run = len(mapped) * float(np.mean([run_seconds(each, duration) for each in samples]))
+        affordable = _BUDGET_SECONDS / seconds_a_run
+        # A landscape averages over its own sites, so it needs fewer runs than a single patch.
+        runs_wanted = 2 if model.field_shape else 30
         side = self.field(
             "map_side",
             Count(
                 25,
-                bounds=(3, most),
+                bounds=(3, math.isqrt(limits.MAX_SWEEP_CELLS)),
                 label="Cells a side",
                 doc="More cells take longer and give a sharper map.",
             ),
-            int(np.clip(math.sqrt(affordable / 2), 9, 25)),
+            int(np.clip(math.sqrt(affordable / runs_wanted), 5 if seconds_a_run > 0.3 else 9, 25)),
         )
         runs = controls.runs_field(self, "map_runs", min(affordable / side**2, 200))
-        controls.check_work(extremes, duration, runs, side**2 * len(mapped))
+        controls.check_work(samples, duration, runs, side**2 * len(mapped))
         cases, seed = subject.cases(), subject.seed
         common = {"duration": horizon, "runs": runs, "seed": seed, "threads": 1}
         common |= {"level": rule.level, "lasting": rule.lasting} if rule else {}
@@ -174,13 +174,13 @@ class MapPart(Part):
         for case, label, colour in marks[::-1] if len(result.sweeps) == 1 else [marks[index]]:
             if case:
                 middle = [float(axis.place(getattr(case.model, axis.lever.name))) for axis in (x, y)]
-                # A ring round the dot shows on dark cells too.
-                turn = np.linspace(0, 2 * np.pi, 33)
-                ring = (
-                    middle[0] + np.ptp(across) * np.cos(turn) / 50,
-                    middle[1] + np.ptp(up) * np.sin(turn) / 30,
-                )
-                layers += [Line(*ring, "", "sky"), Points(middle[:1], middle[1:], label, colour)]
+                # A frame round the dot shows on dark cells too.
+                left_right = middle[0] + np.ptp(across) / 50 * np.array([-1, 1, 1, -1, -1])
+                down_up = middle[1] + np.ptp(up) / 40 * np.array([-1, -1, 1, 1, -1])
+                layers += [
+                    Line(left_right, down_up, "", "sky"),
+                    Points(middle[:1], middle[1:], label, colour),
+                ]
         return Chart(
             f"Baseline: {lower_first(summary.label)}" if index else summary.label,
             x.title,

@@ -17,7 +17,6 @@ from drylands.model import Model
 from drylands.parameters import Quantity
 from drylands.progress import Progress
 from drylands_app import limits
-from drylands_app.kit import tag
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.part import Answer, Part, Request, in_turn, tiles, with_baseline
 from drylands_app.pages.risk.resilience_charts import (
@@ -62,6 +61,7 @@ class ResiliencePart(Part):
                 doc="The share that a fire, a flood or clearing takes at once.",
             ),
         )
+        self.button("Play this start live", self._play)
         for each in cases:
             limits.check_model(each.model)
         self._measures_key = (name, *(each.key for each in cases))
@@ -83,18 +83,16 @@ class ResiliencePart(Part):
         if baseline:
             before = _figures(model, lever, baseline.measures)
             changes = [
-                f"{lower_first(name)} {before[name]}" for name in figures if before[name] != figures[name]
+                f"{lower_first(name)} is {before[name]}" for name in figures if before[name] != figures[name]
             ]
             comparison = (
-                f"In the baseline: {'; '.join(changes)}."
+                f"In the baseline, {'; '.join(changes)}."
                 if changes
                 else "The baseline's measures are the same."
             )
-        play = tag("div", tag("button", "Play this start in the live view", action="play"), cls="buttons")
-        notes = ["These measures leave out all randomness, which can tip the land much sooner."]
+        notes = ["Randomness can tip the land much sooner than these measures say."]
         notes += ["They use the rainfall slider, not your record."] * (self.subject.now.rainfall is not None)
-        details = tag("div", tiles(*figures.items()), play, cls="flow")
-        return Answer(now.measures.sentence, comparison, charts, notes, details)
+        return Answer(now.measures.sentence, comparison, charts, notes, tiles(*figures.items()))
 
     def click(self, chart: int, x: float, y: float) -> None:
         plane = self._measured[1][0].phase_plane if self._measured[1] else None
@@ -104,7 +102,7 @@ class ResiliencePart(Part):
             )
         self.choose("clicked", (x, y))
 
-    def act(self, action: str) -> None:
+    def _play(self) -> None:
         if self.result:
             now, names = self.subject.now, [each.name for each in self.subject.model.states]
             initial = dict(zip(names, self.result[0].journey.states[:, 0].tolist(), strict=True))

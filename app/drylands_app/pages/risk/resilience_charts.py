@@ -57,40 +57,35 @@ def _equilibria(flow: Flow, x: Floats, y: Floats) -> list[Layer]:
 
 
 def potential_chart(now: Study, baseline: Study | None) -> Chart:
-    layers: list[Layer] = []
-    for study in filter(None, (baseline, now)):
+    present = now.measures.potential
+    assert present is not None
+    # Only the shape means anything, so heights run from 0 to 1.
+    floor, relief = present.min(), np.ptp(present.to_numpy()) or 1
+
+    def landscape(study: Study, label: str, colour: Colour, ball_colour: Colour) -> tuple[Line, Trace]:
         potential = study.measures.potential
-        if potential is None:
-            continue
-        places, heights, ball = potential.index.to_numpy(), potential.to_numpy(), study.journey.states[0]
-        rolling = Trace(ball, np.interp(ball, places, heights), "", "purple", _SECONDS, trail=False)
-        if study is baseline:
-            layers += [Line(places, heights, "Baseline", "purple", "dashed"), rolling]
-            continue
-        rests = study.flow.equilibria[:, 0]
-        floor = np.full(places.size, heights.min() - 0.12 * np.ptp(heights))
-        layers += [Band(places, floor, heights), Line(places, heights, "Landscape")]
-        layers += [
-            *_equilibria(study.flow, rests, np.interp(rests, places, heights)),
-            replace(rolling, colour="orange"),
-        ]
-    right = max(np.max(each.x) for each in layers if isinstance(each, Line))
-    heights = np.concatenate([np.asarray(each.y) for each in layers if isinstance(each, Line)])
-    margin = 0.12 * float(np.ptp(heights)) or 1
-    layers = [
-        replace(each, low=np.full(np.size(each.x), heights.min() - margin))
-        if isinstance(each, Band)
-        else each
-        for each in layers
-    ]
+        assert potential is not None
+        places, heights, ball = potential.index, (potential - floor) / relief, study.journey.states[0]
+        line = Line(places, heights, label, colour, "solid" if study is now else "dashed")
+        return line, Trace(ball, np.interp(ball, places, heights), "", ball_colour, _SECONDS, trail=False)
+
+    line, ball = landscape(now, "Landscape", "green", "orange")
+    before: tuple[Line, Trace] | tuple[()] = ()
+    if baseline and baseline.measures.potential is not None:
+        before = landscape(baseline, "Baseline", "purple", "purple")
+    right = max(np.max(each.x) for each in (line, *before))
+    low, high = (extreme([extreme(each.y) for each in (line, *before)]) for extreme in (np.min, np.max))
+    low, high = low - 0.12 * (high - low or 1), high + 0.12 * (high - low or 1)
+    rests = now.flow.equilibria[:, 0]
+    marks = _equilibria(now.flow, rests, np.interp(rests, present.index, np.asarray(line.y)))
     return Chart(
         "The land as a ball in a valley",
         now.flow.model.states[0].title,
-        "Potential",
-        tuple(layers),
+        "Height (potential)",
+        (Band(line.x, np.full(present.size, low), line.y), line, *marks, *before, ball),
         f"{_story(now, baseline)} Click to drop the ball elsewhere.",
         (-0.03 * right, 1.03 * right),
-        (heights.min() - margin, heights.max() + margin),
+        (low, high),
     )
 
 
@@ -158,12 +153,17 @@ def margin_chart(lever: Quantity, now: Study, baseline: Study | None) -> Chart:
         )
         layers += [replace(each, label="", thin=True) for each in lines]
         layers += _place(baseline, "Baseline", "purple")
-    layers += bifurcation_layers(found.bifurcation)
+    layers += [each for each in bifurcation_layers(found.bifurcation) if isinstance(each, Line)]
     summary = "No tipping point lies in this range."
     if math.isfinite(found.fold):
         level = found.state[state.name] if found.state else 0
-        layers.append(Line([now.present, found.fold], [level] * 2, "Distance to tipping", "orange"))
-        summary = f"The tipping point is at {setting(lever, found.fold)}."
+        fold = next(each for each in found.bifurcation.points if each.value == found.fold)
+        layers += [
+            Line([now.present, found.fold], [level] * 2, "Distance", "orange"),
+            Line([found.fold] * 2, [level, fold.state[0]], "", "orange", "dotted", thin=True),
+            Points([found.fold], [fold.state[0]], "Tipping point", "orange", marker="diamond"),
+        ]
+        summary = f"The tipping point is at {amount(found.fold, lever.unit)}."
     layers += _place(now, "Now", "green")
     summary += f" {lever.label} is now {setting(lever, now.present)}."
     return Chart("Where the land can rest", lever.title, state.title, tuple(layers), summary)
