@@ -21,8 +21,7 @@ def answer(page):
     return page.locator("p.answer:visible")
 
 
-def set_value(page, label, value):
-    box = page.get_by_label(f"{label}, exact value")
+def type_into(box, value):
     box.fill(str(value))
     box.press("Enter")
 
@@ -41,7 +40,7 @@ def test_california_drives_the_savanna(visit, shared_data, phone):
     expect(page.get_by_role("row", name="2022 11 months missing")).to_be_visible()
     wait_for_charts(page, 2)
     screenshot(page, f"place-california-{phone}")
-    set_value(page, "Drier or wetter", -10)
+    type_into(page.get_by_label("Drier or wetter, exact value"), -10)
     expect(page.get_by_text("The model gets 505 mm a year")).to_be_visible()
     click(page, "Run 500 futures")
     wait_for_charts(page, 3)
@@ -104,13 +103,13 @@ def test_sahara_dust_from_upload_to_verdict(visit, shared_data, phone):
     wait_for_charts(page, 5)
     expect(page.get_by_text("the longest runs from 17420 to 14400")).to_be_visible()
     screenshot(page, f"place-dust-{phone}", full_page=True)
-    set_value(page, "Oldest age used", 9000)
-    expect(page.get_by_text("Analyse only the time before it")).to_be_visible()
+    click(page, "Analyse only the time before it")
+    expect(page.get_by_text("The stretch from 14400 to 5683 is analysed")).to_be_visible()
     wait_for_charts(page, 5)
     assert_accessible(page)
     screenshot(page, f"place-dust-shift-{phone}")
-    set_value(page, "Oldest age used", 8211)
-    set_value(page, "Youngest age used", 5700)
+    type_into(page.get_by_label("Analyse from"), "8,211")
+    type_into(page.get_by_label("Analyse to"), 5700)
     expect(answer(page)).to_have_text("Too short to tell")
     expect(page.get_by_text("With 28 values")).to_be_visible()
 

@@ -108,7 +108,7 @@ class Climate:
             found.append("This model wants the whole year's rain. One season makes the land look drier.")
         if self.years < 20:
             found.append(
-                f"Only {self.years} complete year{'s' * (self.years != 1)}: too few to show the rare droughts."
+                f"Only {self.years} complete year{'s' * (self.years != 1)}: too few to show rare droughts."
             )
         return tuple(found)
 

@@ -43,7 +43,8 @@ def findings(climate: Climate) -> dict[str, str]:
 
 
 def p_text(p_value: float) -> str:
-    return "p < 0.001" if p_value < 0.001 else f"p = {p_value:.{3 if p_value < 0.1 else 2}f}"
+    text = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.{3 if p_value < 0.1 else 2}f}"
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def record_chart(annual: pd.Series, climate: Climate, left_out: list[int]) -> Chart:

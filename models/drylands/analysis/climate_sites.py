@@ -10,13 +10,13 @@ from drylands.analysis.climate import Climate, Cycle, Trend
 
 @dataclass(frozen=True)
 class Site:
-    """`climate` is for whole years, and `growing_season` for the wettest six months, where known."""
+    """`climate` is for whole years, and `growing_season` for `season`, the wettest six months."""
 
     name: str
     period: str
     source: str
     climate: Climate
-    growing_season: Climate | None
+    growing_season: Climate
     season: str
 
 
@@ -27,9 +27,6 @@ def sites() -> dict[str, Site]:
     found = {}
     for key, entry in sorted(entries.items(), key=lambda pair: pair[1]["climate"]["mean"]):
         climate = Climate(**entry["climate"], trend=Trend(**entry["trend"]), cycle=Cycle(**entry["cycle"]))
-        season = entry.get("growing_season")
-        seasonal = season and Climate(**season, is_seasonal=True)
-        found[key] = Site(
-            entry["name"], entry["period"], entry["source"], climate, seasonal, entry.get("season", "")
-        )
+        seasonal = Climate(**entry["growing_season"], is_seasonal=True)
+        found[key] = Site(entry["name"], entry["period"], entry["source"], climate, seasonal, entry["season"])
     return found

@@ -1,4 +1,4 @@
-"""Early warnings of a tipping point: does a series swing more widely, and recover more slowly, as time goes on?"""
+"""Early warnings of a tipping point: does a series swing ever more widely, and recover ever more slowly?"""
 
 import functools
 from collections.abc import Iterator, Mapping
@@ -133,8 +133,8 @@ def early_warnings(
 
     `times` are numbers or dates, in any order; with `ages` they count backwards. `start` and `stop` pick a
     stretch on that axis, with dates as years. Uneven times are interpolated, and only the longest stretch
-    without a long gap is used. A yearly cycle is removed if `remove_season` is true, or by default if a record
-    or dated `times` show one. The result's `notes` say what was done.
+    without a long gap is used. A yearly cycle is removed if `remove_season` is true, or by default if a
+    record or dated `times` show one. The result's `notes` say what was done.
 
     `surrogates` and `seed` serve the p-values. Fewer than 8 values raise InputError, and with fewer than 40
     the verdict is that the series is too short to tell.
@@ -236,8 +236,8 @@ def _verdict(p_value: Mapping[str, float], measured: int, varies: bool) -> Verdi
         return Verdict(
             "warning",
             "Warning signs",
-            "The swings are growing and recovery is slowing, both by more than chance would give. That fits a "
-            "system nearing a tipping point, though it does not prove one or say when.",
+            "The swings are growing and recovery is slowing, both by more than chance would give. That fits "
+            "a system nearing a tipping point, though it does not prove one or say when.",
         )
     if wider or slower:
         signs = ("The swings are growing", "recovery is not clearly slowing")
@@ -246,7 +246,8 @@ def _verdict(p_value: Mapping[str, float], measured: int, varies: bool) -> Verdi
         return Verdict(
             "mixed",
             "One sign of two",
-            f"{signs[0]} by more than chance would give, but {signs[1]}. Near a tipping point both usually rise.",
+            f"{signs[0]} by more than chance would give, but {signs[1]}. "
+            "Near a tipping point both usually rise.",
         )
     weak = f" With only {measured} values, a real rise is easily missed." if measured < 150 else ""
     return Verdict(

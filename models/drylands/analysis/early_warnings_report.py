@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 _WORDS = {
     "variance": ("Size of the swings", "Variance"),
-    "autocorrelation": ("Slowness of recovery", "Lag-1 autocorrelation"),
+    "autocorrelation": ("Slowness of recovery", "Autocorrelation"),
     "skewness": ("Lopsidedness", "Skewness"),
 }
 _MOST_DRAWN = 2000
@@ -29,7 +29,7 @@ def series_charts(record: "SeriesRecord", signals: EarlyWarnings | None) -> list
     whole = record.values.iloc[_thinned(len(record.values))]
     times, values = whole.index.to_numpy(float), whole.to_numpy()
     steps = np.abs(np.diff(times))
-    gaps = np.flatnonzero(steps > 10 * np.median(steps)) + 1 if len(steps) else []
+    gaps = np.flatnonzero(steps > 10 * np.median(steps)) + 1 if len(steps) else np.empty(0, int)
     broken = np.insert(times, gaps, times[gaps]), np.insert(values, gaps, np.nan)
     layers: list[Layer] = [Line(*broken, "", "grey", thin=True)]
     ends = (times[0], times[-1]) if len(times) > 1 else None
@@ -66,12 +66,12 @@ def sudden_shift(signals: EarlyWarnings) -> float | None:
     last = int(np.argmax(shares))
     if shares[last] < 0.55 or last < size / 5:
         return None
-    # Back to where the series last stood at its old level.
-    recent = np.median(values[max(0, last - size // 5) : last + 1])
-    direction = np.sign(values[last + 1 : last + 1 + size // 5].mean() - recent)
-    while last > 0 and direction * (values[last] - recent) > 0:
+    # Back to the foot of the step, and then a time between that point and the next with few digits.
+    direction = -np.sign(np.cumsum(left)[last])
+    while last > size / 5 and direction * (values[last] - values[last - 1]) > 0.3 * np.diff(values).std():
         last -= 1
-    return float(f"{table.index[last]:.6g}")
+    early, late = table.index[last : last + 2]
+    return round(float(early + late) / 2, -math.floor(math.log10(abs(late - early))))
 
 
 def indicator_charts(signals: EarlyWarnings, significance: Significance) -> list[Chart]:

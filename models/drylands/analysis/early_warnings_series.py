@@ -117,7 +117,8 @@ def prepare(
 def _check_length(count: int, where: str = "") -> None:
     if count < FEWEST_POINTS:
         raise InputError(
-            f"The series is too short to tell: it has {count} values{where}, and even a first look needs {FEWEST_POINTS}."
+            f"The series is too short to tell: it has {count} values{where}, "
+            f"and even a first look needs {FEWEST_POINTS}."
         )
 
 
@@ -143,8 +144,9 @@ def _longest_stretch(clock: Floats, notes: list[str]) -> slice:
         widest = breaks[np.argmax(steps[breaks])]
         ends = [f"{abs(clock[each]):.6g}" for each in (widest, widest + 1, first, end - 1)]
         notes.append(
-            f"Long gaps are never bridged, and the longest runs from {ends[0]} to {ends[1]}. Only the unbroken "
-            f"stretch from {ends[2]} to {ends[3]} is analysed: {end - first:,} of {len(clock):,} values."
+            f"Long gaps are never bridged, and the longest runs from {ends[0]} to {ends[1]}. "
+            f"Only the unbroken stretch from {ends[2]} to {ends[3]} is analysed: "
+            f"{end - first:,} of {len(clock):,} values."
         )
     return slice(first, end)
 
@@ -162,8 +164,8 @@ def _positions(clock: Floats, notes: list[str]) -> Floats | None:
             )
             return np.concatenate([[0], np.cumsum(whole)])
     notes.append(
-        f"The values are {steps.min():.3g} to {steps.max():.3g} apart, so they were interpolated to even steps of "
-        f"{steps.mean():.3g}. The test against chance allows for this."
+        f"The values are {steps.min():.3g} to {steps.max():.3g} apart, so they were interpolated "
+        f"to even steps of {steps.mean():.3g}. The test against chance allows for this."
     )
     return (clock - clock[0]) / steps.mean()
 

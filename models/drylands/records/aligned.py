@@ -8,8 +8,12 @@ from drylands.records.cells import Kind, Memo, tidy
 from drylands.records.sheets import Row
 from drylands.records.words import role
 
+_MARKS = frozenset(("*", "#", "mm", "in"))
 _CELL = r"[(\[][^)\]]{0,40}[)\]]|\S+"
-_SPACED_DATE = r"\d\d? [^\W\d]{3,10}\.? \d{4}\b|[^\W\d]{3,10}\.? (?:\d\d?, ?)?\d{4}\b|\d\S{7,9} \d\d?:\d\d\S*(?: [AP]M)?|"
+_SPACED_DATE = (
+    r"\d\d? [^\W\d]{3,10}\.? \d{4}\b|[^\W\d]{3,10}\.? (?:\d\d?, ?)?\d{4}\b|"
+    r"\d\S{7,9} \d\d?:\d\d\S*(?: [AP]M)?|"
+)
 
 
 @dataclass
@@ -28,6 +32,7 @@ class Alignment:
         roles = {role(each.text) for each in names}
         one_date = "date" in roles or ("month" in roles and "year" not in roles)
         self.pattern = re.compile(_SPACED_DATE * (one_date and "hour" not in roles) + r"\S+")
+        self.time_columns = sum(bool(role(each.text)) or each.text == "mm" for each in names[:3])
         picked = [self._values(line) for line in lines[:: len(lines) // 300 + 1]]
         counts = Counter(map(len, picked))
         self.width = len(names) if counts[len(names)] and names else counts.most_common(1)[0][0]
@@ -55,7 +60,7 @@ class Alignment:
             text = tidy(found[0].strip('"'))
             is_text = self.kinds[text] == Kind.TEXT
             close = bool(words) and found.start() == words[-1].end + 1
-            is_mark = close and text in ("*", "#", "mm", "in") and self.kinds[words[-1].text] == Kind.NUMBER
+            is_mark = close and text in _MARKS and self.kinds[words[-1].text] == Kind.NUMBER
             if is_mark or (close and is_text and after_text):
                 words[-1] = Word(f"{words[-1].text} {text}"[:400], words[-1].start, found.end())
             else:
@@ -67,8 +72,12 @@ class Alignment:
         overlaps = [min(word.end, end) - max(word.start, start) for start, end in self.spans]
         return overlaps.index(max(overlaps))
 
-    def row(self, line: str) -> tuple[Row, bool]:
-        """A line's cells, and whether it is certain which column each belongs to."""
+    def row(self, line: str, split: Row) -> tuple[Row, bool]:
+        """A line's cells, and whether their columns are certain. `split` is the line cut at every space."""
+        if len(split) == self.width and _MARKS.isdisjoint(split) and '"' not in line:
+            found = [*map(self.kinds.__getitem__, split)]
+            if found.count(Kind.TEXT) <= 1 and Kind.MONTH not in found:
+                return split, True
         words = self._values(line)
         while len(words) > self.width and self.kinds[words[-1].text] == Kind.TEXT:
             words.pop()
@@ -96,6 +105,8 @@ class Alignment:
             role(each) or each == "mm" for each in texts[: self.width - 1]
         ):
             return (*texts[: self.width - 1], " ".join(texts[self.width - 1 :]))
+        if not self.is_aligned and self.time_columns and len(texts) == self.width - self.time_columns > 1:
+            return ("",) * self.time_columns + tuple(texts)  # Dates have no units.
         if not self.is_aligned or self.width > 100:
             return ()
         names = [""] * self.width

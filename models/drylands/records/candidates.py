@@ -11,8 +11,9 @@ import pandas as pd
 from drylands.errors import InputError, quoted
 from drylands.records.cells import Cells, Ints, Kind, each_cell, kind, sample
 from drylands.records.dates import Stamps
-from drylands.records.layouts import YEAR_IN_TEXT, Layout, Spread, last_filled
+from drylands.records.layouts import Layout, Spread
 from drylands.records.questions import AmbiguousFileError, listed, matching
+from drylands.records.row_times import YEAR_IN_TEXT, last_filled
 from drylands.records.source import too_large
 from drylands.records.tables import Table
 from drylands.records.words import is_bookkeeping, names_flag, names_place, names_variable, role, tokens
@@ -53,7 +54,7 @@ class Candidate:
         return max(named, key=lambda cell: sum(map(str.isalpha, cell)), default="")
 
     def cells(self) -> Cells:
-        cells = self.table.cells[np.ix_(self.rows, self.columns)]
+        cells = self.table.cells[self.rows[:, None], self.columns]
         cells[self.table.doubtful[self.rows]] = "?"
         return cells.ravel()
 
@@ -72,7 +73,7 @@ class Candidate:
         undated = np.setdiff1d(
             np.flatnonzero(np.isin(table.block, table.block[self.rows])), self.layout.dated
         )
-        undated = undated[(table.cells[np.ix_(undated, self.columns)] != "").any(axis=1)]
+        undated = undated[(table.cells[undated[:, None], self.columns] != "").any(axis=1)]
         if len(undated):
             notes.append(
                 f"Rows without a date that could be read were skipped, such as totals: {len(undated):,}, "
@@ -127,7 +128,7 @@ def find_candidates(layouts: list[Layout], moments: list[Ints] | None = None) ->
 
 
 class _Grouping:
-    """Divides a table's rows by station, variable and title, and by whatever else keeps dates from repeating."""
+    """Divides a table's rows by station, variable and title, and by whatever else makes dates repeat."""
 
     def __init__(self, layout: Layout, keys: Ints, free: list[int], alone: bool) -> None:
         self.table, self.rows = layout.table, layout.dated
@@ -223,7 +224,7 @@ class _Grouping:
             lines = [line for line in lines if shared[line] < len(present) or len(present) == 1]
             rarest = [line for line in lines if shared[line] == min(shared[each] for each in lines)]
             own[index] = " ".join([line for line in rarest if names_place(line)][:1] or rarest[:2])[:70]
-        # A remark between rows, a page number or a year does not start a new series, unless dates then repeat.
+        # A remark, a page number or a year does not start a new series, unless dates then repeat.
         joined, label = np.full(len(blocks), "", dtype=object), ""
         for index in present:
             text = re.sub(r"(?i)\bpage \d+( of \d+)?", "", YEAR_IN_TEXT.sub("", own[index]))

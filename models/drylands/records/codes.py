@@ -94,6 +94,8 @@ def read_amounts(candidate: Candidate, text: list[str], decimal: str | None, not
     )
     if candidate.spread is None:
         _apply_side_columns(candidate, amounts, notes)
+    else:
+        _apply_flags_between(candidate, amounts, notes)
     return amounts
 
 
@@ -131,10 +133,24 @@ def _apply_side_columns(candidate: Candidate, amounts: Amounts, notes: list[str]
             beside = False
         if count := np.count_nonzero(bad & np.isfinite(amounts.values)):
             notes.append(
-                f"Values that the column {quoted(name)} calls faulty or incomplete count as missing: {count:,}."
+                f"Values that {quoted(name)} calls faulty or incomplete count as missing: {count:,}."
             )
         amounts.values[bad] = np.nan
         amounts.blank &= ~bad
+
+
+def _apply_flags_between(candidate: Candidate, amounts: Amounts, notes: list[str]) -> None:
+    """A wide table may follow each month with a column of letters, which count its missing days."""
+    table, after = candidate.table, np.array(candidate.columns) + 1
+    if set(after) & set(candidate.columns) or after.max() >= len(table.names):
+        return
+    flags = table.cells[candidate.rows[:, None], after].ravel()
+    bad = each_cell(flags, lambda cell: bool(re.fullmatch("[a-zMI^]", cell)), bool) & np.isfinite(
+        amounts.values
+    )
+    if bad.any():
+        notes.append(f"Values flagged as incomplete count as missing: {np.count_nonzero(bad):,}.")
+    amounts.values[bad] = np.nan
 
 
 def _failed_ghcn_check(cell: str) -> bool:
@@ -147,7 +163,7 @@ def _matches(cells: Cells, pattern: re.Pattern[str]) -> Mask:
 
 
 def remove_codes(values: Floats, step: Step, text: list[str], notes: list[str]) -> None:
-    """Blank the numbers that stand for missing values. 999 is one where the rain itself comes nowhere near."""
+    """Blank the numbers that stand for missing values. 999 is one only if the rain stays well below it."""
     coded = (values < 0) | (values >= 999_999) | np.isin(values, list(declared_codes(text)))
     ordinary = values[~coded & ~np.isin(values, _SURE_CODES + _POSSIBLE_CODES) & np.isfinite(values)]
     for code in sorted(_SURE_CODES + _POSSIBLE_CODES):

@@ -158,7 +158,7 @@ def read_years(cells: Cells, named: bool, notes: list[str]) -> Stamps | None:
         return None
     low, high = (FIRST_YEAR, LAST_YEAR) if named else (1600, 2200)
     short = named and numbers.min() >= 0 and numbers.max() < 100
-    if not short and np.mean((numbers >= low) & (numbers <= high)) < (0.7 if named else 0.95):
+    if not short and np.mean((numbers >= low) & (numbers <= high)) < (0.7 if named else 0.8):
         return None
     years = each_cell(cells, whole_number, np.int64)
     years = _with_century(years, notes) if short else years
@@ -185,9 +185,11 @@ def _with_century(years: Ints, notes: list[str]) -> Ints:
 
 def read_dates(cells: Cells, named: bool, day_first: bool | None, notes: list[str]) -> Stamps | None:
     """A column of dates or of months with their years. Bare counts of days need a heading that says so."""
-    spelt = Memo(_spelt)
+    spelt, clocks = Memo(_spelt), Memo(clock_minute)
 
     def written(cell: str) -> tuple[int, ...]:
+        if cell[13:14] == ":" and cell[10] in "T ":  # The usual form of long, hourly files.
+            return *spelt[cell[:10]], clocks[cell[10:]]
         if len(cell) > 48 or (not named and plain_number(cell) >= 0):
             return *_UNREAD, 0
         return *spelt[_CLOCK.sub("", cell) if ":" in cell else cell], clock_minute(cell)
@@ -227,9 +229,10 @@ def _stamps(fields: Ints, cells: Cells, day_first: bool | None, notes: list[str]
     if short.any() and year.max() == 31 and not ((year >= 30) & (month == 2)).any():
         return None  # Jan-01 to Dec-31 are days without a year.
     year = np.maximum(_with_century(year, notes), 0)
-    if either.any():
-        if _is_day_first(year[either], month[either], day[either], cells[either], day_first, notes):
-            month, day = np.where(either, day, month), np.where(either, month, day)
+    if either.any() and _is_day_first(
+        year[either], month[either], day[either], cells[either], day_first, notes
+    ):
+        month, day = np.where(either, day, month), np.where(either, month, day)
     return Stamps(year, month, day, minute)
 
 

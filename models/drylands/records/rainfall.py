@@ -1,31 +1,27 @@
 """Reading a rainfall record as yearly totals."""
 
-import contextlib
 import dataclasses
 import datetime
 import re
-from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from drylands.errors import InputError, check_count, check_number, quoted
 from drylands.records import totals
-from drylands.records.candidates import Candidate, choose, find_candidates
+from drylands.records.candidates import Candidate
 from drylands.records.codes import Amounts, read_amounts, remove_codes
 from drylands.records.dates import Stamps
-from drylands.records.layouts import find_layout
+from drylands.records.picking import check_answers, pick_rain, previewing
 from drylands.records.questions import AmbiguousFileError, listed
 from drylands.records.record import RainfallRecord
 from drylands.records.sheets import read_sheets
 from drylands.records.source import File, load
-from drylands.records.tables import Contents, Table, find_tables
-from drylands.records.undated import date_by_title
+from drylands.records.tables import Contents, find_tables
 from drylands.records.units import Step, Unit, assume_unit, parse_unit, unit_of_heading, units_in_text
-from drylands.records.words import MONTH_NAMES, fold, names_rain, rain_rank, role, tokens
+from drylands.records.words import MONTH_NAMES, fold, rain_rank
 
 _SAYS_ANNUAL = re.compile(r"annual|yearly|anual|annuel|12.month|jan\w*\W+(?:to )?dec")
-_SAYS_OTHER = re.compile(r"temperat|\btm(?:ax|in)\b|ndvi|discharge|sunshine|evapora|humidity|anomal")
 
 
 def read_rainfall(
@@ -62,7 +58,7 @@ def read_rainfall(
         raise InputError(f"blank_days must be 'missing' or 'dry', not {quoted(blank_days)}.")
     source = load(path)
     contents = find_tables(read_sheets(source))
-    candidate, others, notes = _pick(contents, series, day_first)
+    candidate, others, notes = pick_rain(contents, series, day_first)
     with previewing(candidate.table, candidate):
         text = [*candidate.title, *contents.text]
         stamps, amounts = candidate.stamps(), read_amounts(candidate, text, decimal, notes)
@@ -86,6 +82,8 @@ def read_rainfall(
             notes.append("Days without an entry count as dry.")
         chosen = _unit(candidate, contents, amounts, readings, step, told, notes)
     totals.to_millimetres(readings, counts, chosen, step, notes)
+    if step != "annual" and totals.look_cumulative(readings):
+        notes.append("The values only rise through each year. Check that they are not running totals.")
     if step != "annual":
         years = totals.summed_years(readings, step, year_start, allow_missing)
     elif year_start == 1 or stamps.split_years:
@@ -109,97 +107,6 @@ def read_rainfall(
         others,
         int(np.count_nonzero(amounts.remarked)),
     )
-
-
-def check_answers(day_first: object, decimal: object) -> None:
-    if day_first not in (None, True, False):
-        raise InputError(f"day_first must be True or False, not {quoted(day_first)}.")
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal must be '.' or ',', not {quoted(decimal)}.")
-
-
-@contextlib.contextmanager
-def previewing(table: Table, candidate: Candidate | None = None) -> Iterator[None]:
-    """Add a few of the table's rows to any question that arises."""
-    try:
-        yield
-    except AmbiguousFileError as question:
-        rows = None
-        if candidate is not None:
-            # Rows with something in them say more about a unit than a dry spell does.
-            cells = table.cells[candidate.rows[:5000], candidate.columns[0]]
-            telling = [bool(re.search("[1-9]", cell)) for cell in cells]
-            rows = candidate.rows[max(0, int(np.argmax(telling)) - 1) :]
-        question.preview = question.preview or tuple(table.preview(rows))
-        raise
-
-
-def _rank(candidate: Candidate) -> int:
-    """0 for a series that is called rain, 1 for one that may be rain, and 2 for the rest."""
-    if candidate.layout.spreads and candidate.spread is None:
-        return 2
-    heading = "" if candidate.spread and not any(candidate.table.names) else candidate.column
-    if candidate.spread:
-        heading = re.sub(r"(?i)\b(?:dias?|days?)\b", "", candidate.table.names[candidate.columns[0]])
-    elif role(heading) and not unit_of_heading(heading):
-        return 2
-    ranks = {rain_rank(heading), rain_rank(candidate.variable)}
-    if ranks == {1}:
-        title = fold(" ".join(candidate.title[-8:]))
-        if _SAYS_OTHER.search(title) and not names_rain(title):
-            return 2
-        if not candidate.spread and unit_of_heading(heading) and len(tokens(heading)) == 1:
-            return 0
-    return 2 if 2 in ranks else min(ranks)
-
-
-def _pick(
-    contents: Contents, series: str | None, day_first: bool | None
-) -> tuple[Candidate, tuple[str, ...], list[str]]:
-    layouts = []
-    for table in contents.tables:
-        with previewing(table):
-            if layout := date_by_title(table) or find_layout(table, day_first):
-                layouts.append(layout)
-    # A line or two of details, such as the date of the export, is no record.
-    largest = max((each.table.cells.size for each in layouts), default=0)
-    layouts = [
-        each for each in layouts if each.table.cells.size == largest or len(each.dated) > 1 or each.spreads
-    ]
-    if not layouts:
-        raise InputError(
-            "No table of dates and rain was found. It needs a column of dates or of years, and a column of "
-            "rain or a column for each month."
-        )
-    candidates = find_candidates(layouts)
-    if not candidates:
-        raise InputError("The table has dates, but no column of numbers to go with them.")
-    ranks = [_rank(each) for each in candidates]
-    # Each table puts forward its own best, so that a heading in one does not hide another station.
-    best: dict[int, int] = {}
-    for each, rank in zip(candidates, ranks, strict=True):
-        best[id(each.layout)] = min(rank, best.get(id(each.layout), 1))
-    likely = [each for each, rank in zip(candidates, ranks, strict=True) if rank == best[id(each.layout)]]
-    if series is None and 0 not in ranks:
-        for name in (name for each in layouts if not each.spreads for name in each.table.names):
-            if names_rain(name) and rain_rank(name) == 0:
-                raise InputError(f"The column {quoted(name)} holds no numbers.")
-    if any("snow" in fold(each.column) for each in candidates):
-        # Where rain and snow are listed apart, precipitation is their sum.
-        likely = [each for each in likely if "precip" in fold(each.column)] or likely
-    problem = "The file holds several series" if likely else "Nothing in the file looks like rainfall"
-    chosen = choose(candidates, likely, series, f"{problem}. Which one is your rain?")
-    others = tuple(
-        each.name for each, rank in zip(candidates, ranks, strict=True) if rank < 2 and each is not chosen
-    )
-    notes = chosen.notes()
-    if series is None and others:
-        notes.append(
-            f"{quoted(chosen.name)} was taken as the rain. The file also holds {listed(others[:8])}."
-        )
-    elif series is None and not chosen.spread and best[id(chosen.layout)] == 1 and len(candidates) > 1:
-        notes.append(f"{quoted(chosen.name)} was taken as the rain.")
-    return chosen, others, notes
 
 
 def _place_rain_years(stamps: Stamps, candidate: Candidate, asked: int | None, notes: list[str]) -> int:
@@ -266,7 +173,8 @@ def _blanks_are_dry(readings: totals.Readings, answer: str | None) -> bool:
     gaps = np.diff(readings.start)
     if len(gaps) > 10 and np.median(gaps) > 1 and np.mean(gaps == np.median(gaps)) > 0.8 and answer is None:
         raise InputError(
-            f"The values are {np.median(gaps):g} days apart. Daily, ten-day, monthly or yearly totals are needed."
+            f"The values are {np.median(gaps):g} days apart. "
+            "Daily, ten-day, monthly or yearly totals are needed."
         )
     span = np.ptp(readings.start) + 1
     if answer is None and known.min() > 0 and span > 300 and len(known) < 0.7 * span:
@@ -335,13 +243,15 @@ def _annual(years: totals.Years, step: Step, notes: list[str]) -> pd.Series:
         remedy = "" if step == "annual" else " Allowing a share of missing days may help."
         raise InputError(f"The record has no complete year ({reasons}).{remedy}")
     annual = pd.Series(years.totals, name="rainfall", dtype=float).rename_axis("year")
+    if annual.median() > totals.RECORD_RAIN["annual"]:
+        raise InputError("The years add up to more than the world record. Are the values running totals?")
     if years.filled:
         notes.append(
             f"Years whose gaps were filled with the usual rain for the month: {len(years.filled):,}."
         )
     if len(zeros := annual.index[annual == 0]) and annual.median() > 100:
         notes.append(
-            f"No rain at all is recorded in {listed(zeros.tolist()[:10])}. Check that 0 does not mean missing."
+            f"No rain at all is recorded in {listed(zeros.tolist()[:10])}. Check that 0 is not a gap."
         )
     if annual.mean() > 5000 or annual.mean() < 20:
         notes.append(f"The mean is {annual.mean():,.0f} mm a year, which few places have. Check the unit.")

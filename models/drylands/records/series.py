@@ -8,11 +8,12 @@ import pandas as pd
 from drylands.description import Floats
 from drylands.errors import InputError, quoted
 from drylands.records.candidates import Candidate, choose, find_candidates, holds_numbers
+from drylands.records.cells import plain_number, sample
 from drylands.records.codes import declared_codes
-from drylands.records.dates import Stamps
+from drylands.records.dates import FIRST_YEAR, Stamps
 from drylands.records.layouts import Layout, find_layout
 from drylands.records.numbers import read_numbers
-from drylands.records.rainfall import check_answers, previewing
+from drylands.records.picking import check_answers, previewing
 from drylands.records.sheets import read_sheets
 from drylands.records.source import File, load
 from drylands.records.tables import Table, find_tables
@@ -108,10 +109,13 @@ def _layout(table: Table, day_first: bool | None, decimal: str | None) -> tuple[
     roles = [role(name) for name in table.names]
     numeric = [column for column in range(min(len(roles), 40)) if holds_numbers(table.cells[:, column])]
     ages = [column for column in numeric if roles[column] == "age" or "ago" in tokens(table.names[column])]
-    if not ages and (layout := date_by_title(table) or find_layout(table, day_first)):
-        # "Year" over 1, 2, 3 counts the years of a study.
-        if not any("two digits" in note for note in layout.notes) or layout.stamps.month.any():
-            return layout, None
+    # "Year" over 1, 2, 3 counts the years of a study.
+    counted = "month" not in roles and any(
+        roles[column] == "year" and max(map(plain_number, sample(table.cells[:, column]))) < FIRST_YEAR
+        for column in numeric
+    )
+    if not (ages or counted) and (layout := date_by_title(table) or find_layout(table, day_first)):
+        return layout, None
     size, notes = len(table.cells), list[str]()
     timed = [
         column for column in numeric if roles[column] or tokens(table.names[column])[:1] in (["t"], ["step"])
@@ -148,7 +152,8 @@ def _years(stamps: Stamps, first_month: int) -> Floats:
 
 def _remove_codes(values: Floats, text: list[str], notes: list[str]) -> None:
     """Blank the declared codes, and the usual ones that lie far outside the other values."""
-    usual = np.isin(np.abs(values), _CODES) | (np.abs(values) >= 1e20)
+    values[np.abs(values) >= 1e20] = np.nan
+    usual = np.isin(np.abs(values), _CODES)
     others = values[~usual & np.isfinite(values)]
     coded = np.isin(values, list(declared_codes(text)))
     if len(others):
@@ -156,7 +161,6 @@ def _remove_codes(values: Floats, text: list[str], notes: list[str]) -> None:
         below = values < min(others.min() - reach, 0) if others.min() < 0 else values < 0
         coded |= usual & (below | (values > others.max() + reach))
     if coded.any():
-        notes.append(
-            f"Read as codes for a missing value: {', '.join(f'{each:g}' for each in np.unique(values[coded])[:6])}."
-        )
+        shown = ", ".join(f"{code:g}" for code in np.unique(values[coded])[:6])
+        notes.append(f"Read as codes for a missing value: {shown}.")
     values[coded] = np.nan

@@ -11,9 +11,17 @@ from typing import Any
 
 from drylands.errors import InputError
 from drylands.records.cells import Kind, Memo, kind, tidy
-from drylands.records.source import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, SAVE_AS, Source, decode, too_large
+from drylands.records.source import (
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    MAX_WORKBOOK_CELLS,
+    SAVE_AS,
+    Source,
+    decode,
+    too_large,
+)
 
-MAX_WORKBOOK_CELLS = 1_500_000
 _MAX_SHEETS = 300
 _MAX_LINE = 100_000
 _GHCN_LINE = re.compile(r"[A-Z]{2}[\w-]{9}\d{6}[A-Z][\w*]{3}[ \d-]{4}\d")
@@ -23,7 +31,7 @@ Row = tuple[str, ...]
 
 @dataclass
 class Sheet:
-    """Rows, blank ones included. Text that is divided by spaces also keeps its `lines`, for their positions."""
+    """Rows, blank ones included. Text divided by spaces also keeps its `lines`, for their positions."""
 
     name: str
     rows: list[Row]

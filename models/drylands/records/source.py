@@ -15,7 +15,8 @@ from drylands.errors import InputError, quoted
 
 MAX_BYTES = 25 * 2**20
 MAX_UNPACKED_BYTES = 60 * 2**20
-MAX_ROWS = 1_500_000
+MAX_ROWS = 1_000_000
+MAX_WORKBOOK_CELLS = 1_000_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 10_000_000
 
@@ -61,6 +62,7 @@ def load(file: File) -> Source:
                 if any(each.compress_type not in (0, 8) for each in archive.infolist()):
                     raise InputError("The file is packed in an unusual way. Unpack it first.")
                 if "xl/workbook.xml" in archive.namelist():
+                    _check_workbook(archive)
                     return Source(name, data, is_workbook=True)
                 with archive.open(_only_table(archive)) as member:
                     data = member.read(MAX_BYTES + 1)
@@ -94,6 +96,21 @@ def _read(file: Any) -> tuple[str, bytes]:
         raise InputError(f"Cannot read {shown}: {getattr(error, 'strerror', None) or error}.") from None
     name = re.split(r"[/\\]", name)[-1][:200] if isinstance(name, str) else ""
     return name, data.encode(errors="replace") if isinstance(data, str) else data
+
+
+def _check_workbook(archive: zipfile.ZipFile) -> None:
+    """Count the XML elements before they are parsed, which takes far longer."""
+    cells = others = 0.0
+    for name in archive.namelist():
+        if not name.startswith(("xl/media/", "xl/calcChain", "xl/pivotCache/")):
+            part = archive.read(name)
+            elements = part.count(b"<") - part.count(b"</")
+            if "worksheets/" in name or "sharedStrings" in name:
+                cells += elements / 2  # A cell and its value.
+            else:
+                others += elements
+    if cells > MAX_WORKBOOK_CELLS or others > MAX_WORKBOOK_CELLS / 4:
+        raise too_large(f"is a workbook with more than about {MAX_WORKBOOK_CELLS:,} cells")
 
 
 def _only_table(archive: zipfile.ZipFile) -> str:

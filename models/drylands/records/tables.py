@@ -61,7 +61,8 @@ class Contents:
 
 def find_tables(sheets: list[Sheet]) -> Contents:
     alike: dict[tuple[object, ...], list[Block]] = {}
-    homes, text, kinds = {}, [], Memo(kind)
+    homes: dict[tuple[object, ...], Sheet] = {}
+    text, kinds = [], Memo(kind)
     for sheet in sheets:
         blocks, footer = _blocks(sheet, kinds)
         for block in blocks:
@@ -136,6 +137,8 @@ def _heads_columns(row: Row, kinds: Memo) -> bool:
 
 def _is_data(row: Row, above: Row | None, kinds: Memo) -> bool:
     """`above` is the last row that was not blank, if that was data."""
+    if above and len(row) == len(above) < 12 and row[0][:4].isdecimal() and above[0][:4].isdecimal():
+        return True
     first = kinds[row[0]]
     if first in (Kind.NUMBER, Kind.DATE):
         if len(row) < 4 or (above and len(row) < 12):
@@ -221,7 +224,7 @@ def _blocks(sheet: Sheet, kinds: Memo) -> tuple[list[Block], list[str]]:
         if sheet.lines:
             lines = [sheet.lines[index] for index in data]
             alignment = Alignment(lines, sheet.lines[sure[-1]] if sure else "", kinds)
-            rows, certain = map(list, zip(*map(alignment.row, lines), strict=True))
+            rows, certain = map(list, zip(*map(alignment.row, lines, rows), strict=True))
             doubtful = [row for row, each in enumerate(certain) if not each]
             above = {
                 index: alignment.heading(sheet.lines[index])
@@ -275,16 +278,17 @@ def _heading_row(above: dict[int, Row], sure: list[int], width: int, inherits: b
 def _names(above: dict[int, Row], heading: int, rows: list[Row]) -> Row:
     """The headings, with the units below them, and the group above where a heading needs it."""
     names = [above[heading][0].lstrip("#% "), *above[heading][1:]]
-    counter = [row[0] for row in rows[:3]] == ["1", "2", "3"]
-    if counter and len(rows[0]) == len(names) + 1:
-        return ("row", *names)  # R leaves its row numbers without a heading.
+    firsts = [row[0] for row in rows[:4]]
+    if firsts[:3] == ["1", "2", "3"] and len(rows[0]) == len(names) + 1:
+        return ("row", *names)  # R leaves its row numbers without a heading, and pandas with an empty one.
+    if firsts == ["0", "1", "2", "3"] and not names[0] and len(names) > 2:
+        names[0] = "row"
     groups = above.get(heading - 1, ())
     if any(groups[1:]) and not groups[0].endswith(":") and len(groups) >= len(names) - 1:
         repeats = Counter(names)
-        for column, group in enumerate(
-            itertools.accumulate(groups[: len(names)], lambda old, new: new or old)
-        ):
-            name = names[column]
+        group = ""
+        for column, name in enumerate(names[: len(groups)]):
+            group = groups[column] or group
             vague = len(name) < 3 or name[0] in "([" or tokens(name) in (["total"], ["sum"], ["mean"])
             if (
                 (repeats[name] > 1 or vague)

@@ -70,10 +70,10 @@ def gather(stamps: Stamps, values: Floats, step: Step, notes: list[str]) -> tupl
     differ = (moments["max"] > moments["min"]).to_numpy()
     if np.count_nonzero(differ) > max(2, 0.2 * np.count_nonzero(moments["max"] > 0)):
         example = np.datetime64(int(moments.index[differ][0][0]), "D")
-        shown = np.datetime_as_string(example, {"annual": "Y", "monthly": "M"}.get(step, "D"))  # type: ignore[arg-type]
+        shown = str(example)[: {"annual": 4, "monthly": 7}.get(step, 10)]
         raise InputError(
-            f"The file gives different values for the same date ({shown} and {np.count_nonzero(differ) - 1:,} "
-            "more), and no column tells them apart. Keep one station, or add a column that names each."
+            f"The file gives different values for the same date ({shown} is the first), "
+            "and no column tells them apart. Keep one station, or add a column that names each."
         )
     if repeats := int(np.count_nonzero((moments["count"] > 1) & ~differ)):
         notes.append(f"Dates listed more than once with the same value were counted once: {repeats:,}.")
@@ -117,11 +117,18 @@ def to_millimetres(readings: Readings, counts: Floats, unit: Unit, step: Step, n
     beyond = readings.values > RECORD_RAIN[step]
     if np.count_nonzero(beyond) > max(1, 0.2 * np.count_nonzero(readings.values > 0)):
         raise InputError(
-            f"Read as {step} rain in {unit}, many values exceed the world record. Check the column and the unit."
+            f"Read as {step} rain in {unit}, many values exceed the world record. Check the column and unit."
         )
     if beyond.any():
         notes.append(f"Values above the world record count as missing: {np.count_nonzero(beyond):,}.")
     readings.values[beyond] = np.nan
+
+
+def look_cumulative(readings: Readings) -> bool:
+    """Whether the values fall no more than once a year, yet often rise."""
+    changes = np.diff(readings.values[np.isfinite(readings.values)])
+    falls, years = np.count_nonzero(changes < 0), np.ptp(readings.start) / 365
+    return bool(falls <= years + 1 and np.count_nonzero(changes > 0) > 5 * (falls or 1))
 
 
 def fill_dry_days(readings: Readings, skipped: Ints) -> Readings:

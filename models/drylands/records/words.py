@@ -98,8 +98,14 @@ def role(name: str) -> Role | None:
     words = set(tokens(name))
     if words & _ROLES["age"]:
         return "age"
-    words = set(tokens(re.sub(r"[(\[].*", "", name)))
-    if len(words) > 4 or names_rain(name):
+    stem = tokens(re.sub(r"[(\[].*", "", name))
+    words = set(stem)
+    if {"yyyy", "mm"} <= words:
+        return "date"
+    if names_rain(name) or words & _RAIN_CODES:
+        # "Rain year" is a year, and "rain per year" is not.
+        words = {stem[1]} & {"year", "date", "season"} if len(stem) == 2 and "/" not in name else set()
+    if len(words) > 4:
         return None
     found = [each for each, known in _ROLES.items() if words & known]
     if "day" in found and "year" in found and "month" not in found:
@@ -115,7 +121,7 @@ _RAIN_CODES = _words("pr prec pre ppt pcp pcpn pp ppn rr rrr rf rsk rs tp p rege
 _ABOUT_RAIN = _words(
     "anomaly anomalies anom anomalia anomalie departure deviation normal normals percent pct percentile rank "
     "flag flags quality qualité qc q qn attributes code comment comments remark remarks status source type "
-    "count number num nb probability max maximum maxima min "
+    "count number num nb probability max mx maximum maxima min "
     "minimum highest lowest intensity cumulative cum cumsum running ytd moving smooth smoothed trend "
     "error err sd std stdev uncertainty missing index spi"
 )
@@ -136,6 +142,7 @@ _PLACE = _words(
     "country county city town municipio municipios basin catchment plot farm staid id entity"
 )
 _VARIABLE = _words("element variable parameter param datatype indicator measure scenario model unit units")
+_VALUE = _words("value valor valeur valore wert amount total sum")
 _FLAG = _words("flag flags quality qc status comment comments remark remarks note notes")
 
 
@@ -165,7 +172,11 @@ def is_bookkeeping(name: str) -> bool:
 def rain_rank(name: str) -> int:
     """0 if a name means an amount of rain, 1 if it does not say, and 2 if it means something else."""
     words = tokens(name)
-    if "%" in name or set(words) & _ABOUT_RAIN or is_bookkeeping(name):
+    if (
+        re.search(r"%|precip(?:prob|cover|type)", fold(name))
+        or set(words) & _ABOUT_RAIN
+        or is_bookkeeping(name)
+    ):
         return 2
     if set(words) & _SPANS and not {"mm", "inch", "inches"} & set(words):
         return 2
@@ -174,6 +185,10 @@ def rain_rank(name: str) -> int:
     if names_other_quantity(name):
         return 2
     return 0 if words and (words[0] in _RAIN_CODES or words[-1] in _RAIN_CODES - {"p"}) else 1
+
+
+def names_value(name: str) -> bool:
+    return bool(set(tokens(name)) & _VALUE)
 
 
 def names_place(name: str) -> bool:

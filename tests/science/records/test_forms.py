@@ -89,7 +89,7 @@ def australia_wide():
 def met_office_station():
     head = (
         "Dry Fen\nLocation 507800E 176700N, Lat 51.479 Lon -0.449, 25m amsl\n"
-        "A * after a value marks an estimate.\nMissing data (over 2 days missing in month) is shown as  ---.\n"
+        "A * after a value marks an estimate.\nMissing data (over 2 days missing) is shown as  ---.\n"
         "   yyyy  mm   tmax    tmin      af    rain     sun\n"
         "              degC    degC    days      mm   hours"
     )
@@ -131,13 +131,13 @@ def tenths_named_in_the_preamble():
 
 @form
 def commented_heading():
-    head = "# TG : Daily mean temperature (in 0.1 degrees Celsius)\n# RH : Daily precipitation amount (in 0.1 mm)\n"
+    head = "# TG : Temperature (in 0.1 degrees Celsius)\n# RH : Daily precipitation amount (in 0.1 mm)\n"
     return long(head + "# STN,YYYYMMDD,   RH", "  260,{t:%Y%m%d},{v:5.0f}", DAILY * 10)
 
 
 @form
 def rain_and_snow_apart():
-    head = "Station Name,Date/Time,Year,Month,Day,Total Rain (mm),Total Snow (cm),Total Precip (mm),Total Precip Flag"
+    head = "Name,Date/Time,Year,Month,Day,Total Rain (mm),Snow (cm),Total Precip (mm),Total Precip Flag"
     return long(head, "DRY CREEK,{t:%Y-%m-%d,%Y,%m,%d},0.0,0.0,{v},")
 
 
@@ -320,7 +320,30 @@ def ghcn_daily():
     return "\n".join(line(month, element) for month in MONTHLY.index for element in ("TMAX", "PRCP", "SNOW"))
 
 
+@form
+def letters_for_missing_days():
+    rows = [[year, *(cell for value in row for cell in (value, ""))] for year, row in WIDE.items()]
+    names = [cell for name in MONTHS for cell in (name, "")]
+    return joined([["YEAR(S)", *names], *rows, [2007, *[5.5, ""] * 11, 0, "z"]], "\t")
+
+
+@form
+def dates_down_years_across():
+    rows = [
+        [f"{day:%d-%b}", *(DAILY.get(f"{year}-{day:%m-%d}", "") for year in WIDE)]
+        for day in DAILY["2004"].index
+    ]
+    return joined([["Date", *WIDE], *rows])
+
+
 FORMS |= {
+    "total_first": lambda: joined([[year, ANNUAL[year], *row] for year, row in WIDE.items()], " "),
+    "format_as_heading": lambda: long(
+        "station,YYYY-MM-DD,daily_rain,daily_rain_source", "15590,{t:%F},{v},25"
+    ),
+    "monthly_codes": lambda: long("MESS_DATUM_BEGINN;MO_RR;MX_RS", "{t:%Y%m%d};{v};12.1", MONTHLY),
+    "rain_year_heading": lambda: long("Rainfall year,Total (mm)", "{t},{v}", ANNUAL),
+    "written_by_pandas": lambda: DAILY.rename("Dry Creek").reset_index().to_csv(),
     "gzipped": lambda: gzip.compress(australia_daily().encode()),
     "no_headings_daily": lambda: long("", "{t.year} {t.month} {t.day} {v}"),
     "no_headings_monthly": lambda: long("", "{t.year}\t{t.month}\t{v}", MONTHLY),
@@ -343,16 +366,20 @@ FORMS |= {
     "initials": lambda: wide("JFMAMJJASOND"),
     "numbered_months": lambda: wide(range(1, 13)),
     "prefixed_months": lambda: wide([f"precip_{name.lower()}" for name in MONTHS]),
-    "misspelt_months": lambda: wide("jan feb marc aprl may jun jul aug sept oct noc dec".split()),
+    "misspelt_months": lambda: wide(
+        ["jan", "feb", "marc", "aprl", "may", "jun", "jul", "aug", "sept", "oct", "noc", "dec"]
+    ),
     "french": lambda: wide(
-        "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc.".split(), ";", "Année"
+        ["janv.", "févr.", "mars", "avr.", "mai", "juin", "juil.", "août", "sept.", "oct.", "nov.", "déc."],
+        ";",
+        "Année",
     ),
-    "spanish": lambda: wide("ENE FEB MAR ABR MAY JUN JUL AGO SEP OCT NOV DIC".split(), ";", "AÑO").encode(
-        "cp1252"
-    ),
-    "russian": lambda: wide("янв фев мар апр май июн июл авг сен окт ноя дек".split(), ";", "Год").encode(
-        "cp1251"
-    ),
+    "spanish": lambda: wide(
+        ["ENE", "FEB", "MAR", "ABR", "MAY", "JUN", "JUL", "AGO", "SEP", "OCT", "NOV", "DIC"], ";", "AÑO"
+    ).encode("cp1252"),
+    "russian": lambda: wide(
+        ["янв", "фев", "мар", "апр", "май", "июн", "июл", "авг", "сен", "окт", "ноя", "дек"], ";", "Год"
+    ).encode("cp1251"),
     "chinese": lambda: wide([f"{month}月" for month in range(1, 13)], ",", "年份"),
     "utf16_without_a_mark": lambda: wide(MONTHS, "\t").encode("utf-16-le"),
 }

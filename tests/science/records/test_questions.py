@@ -124,7 +124,7 @@ def test_stations_that_nothing_tells_apart_are_refused():
         "Year,North Farm,South Farm\n2001,400,300\n2002,410,310",
         "Site,Year,Rain\nNorth Farm,2001,400\nNorth Farm,2002,410\nSouth Farm,2001,300\nSouth Farm,2002,310",
         "Site,Year,Rain\nNorth Farm,1991,400\nNorth Farm,1992,410\nSouth Farm,2001,300\nSouth Farm,2002,310",
-        "Kijiji,Year,Rain\nNorth Farm,2001,400\nNorth Farm,2002,410\nSouth Farm,2001,300\nSouth Farm,2002,310",
+        "Eneo,Year,Rain\nNorth Farm,2001,400\nNorth Farm,2002,410\nSouth Farm,2001,300\nSouth Farm,2002,310",
         "North Farm\nYear,Rain\n1991,400\n1992,410\n\nSouth Farm\nYear,Rain\n2001,300\n2002,310",
         "Year,Rain\nNorth Farm\n2001,400\n2002,410\nSouth Farm\n2001,300\n2002,310",
         "Year,North Farm,,Year,South Farm\n1991,400,,2001,300\n1992,410,,2002,310",
@@ -178,6 +178,11 @@ def test_one_month_of_each_year_is_not_taken_for_the_year():
     assert "July" in question("Year,Month,Rain (mm)\n2001,7,80\n2002,7,95").question
 
 
+def test_running_totals_are_noticed():
+    rows = (f"{year},{month},{30 * month}" for year in (2001, 2002) for month in range(1, 13))
+    assert "running totals" in read_rainfall("\n".join(["Year,Month,Rain (mm)", *rows])).notes[0]
+
+
 def test_a_question_survives_pickling():
     asked = question(annual(12.5, 15.1))
     assert pickle.loads(pickle.dumps(asked)).labels == asked.labels
@@ -198,6 +203,7 @@ def test_a_question_survives_pickling():
         (annual(*range(-20, 20), head="Year,Value"), "below zero"),
         (annual(4000, 3500, head="Year,Rain (inches)"), "world record"),
         ("Date,Rain\n13/01/2001,1\n01/13/2001,1", "one way"),
+        ("Year,Rain,Other\n2001,,400\n2002,,500", "'Rain' holds no numbers"),
         ("nowhere.csv", "Cannot read nowhere.csv"),
         (12, "Cannot read"),
     ],

@@ -13,8 +13,7 @@ _PARTS = {"rainfall": "Rainfall", "warnings": "Early warnings"}
 
 
 def build(visit: "Visit") -> Any:
-    rainfall = RainfallPart(visit)
-    parts = {"rainfall": rainfall.view, "warnings": SignsPart(visit).view}
+    parts = {"rainfall": RainfallPart(visit).view, "warnings": SignsPart(visit).view}
 
     def show(name: str) -> None:
         for each, view in parts.items():

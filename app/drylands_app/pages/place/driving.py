@@ -67,8 +67,8 @@ class Rain:
             old,
             mean=old.mean * mean,
             cv=old.cv and old.cv * variability,
-            driest=record and record.annual.min(),
-            wettest=record and record.annual.max(),
+            driest=record.annual.min() if record else None,
+            wettest=record.annual.max() if record else None,
         )
         return Rain(", ".join([self.name[:70], *changes]), climate, record, self.season)
 
@@ -142,7 +142,7 @@ class Driving:
         self._advice.show(tag("p", f"The model gets {given}."), *warnings)
 
     def _prepared(self) -> tuple[Rain, Model]:
-        """The rain as chosen, and the model with its sliders set to it. The live model keeps its other settings."""
+        """The rain as chosen, and the model with its sliders set to it and its other settings kept."""
         rain = self._season if self._seasonal.visible and self._seasonal.value else self._year
         assert rain is not None
         rain = rain.scaled(1 + self._mean.value / 100, 1 + self._spread.value / 100)
@@ -177,7 +177,7 @@ class Driving:
                 2 * math.ceil(horizon / model.rain_year), FUTURES, block=_BLOCK_YEARS, seed=seed
             )
             for step in risk_steps(model, horizon, seed=seed, rainfall=years, threads=1):
-                yield Progress(step.done, step.result and (model, step.result))
+                yield Progress(step.done, (model, step.result) if step.result else None)
 
         self._job.start(None, work)
 

@@ -81,8 +81,8 @@ class RainfallPart:
             tag("p", "What about here?", cls="answer"),
             tag(
                 "p",
-                "Give Drylands the rainfall file from your weather service, just as it came: daily, monthly or "
-                "yearly. You will see your climate, and can try it in the models. Nobody else sees your file.",
+                "Give Drylands the rainfall file from your weather service, just as it came: daily, "
+                "monthly or yearly. No other visitor sees it.",
             ),
         )
         self._summary, self._findings, self._details = Block(), Block(), Block()
@@ -108,7 +108,7 @@ class RainfallPart:
     def _show(self, year: Rain, season: Rain | None, period: str, *more: Tag | None) -> None:
         self._summary.show(
             tag("p", f"{year.name}: {_in_words(year.climate)}", cls="answer", role="status"),
-            _statistics(year.climate, period),
+            _statistics(year.climate, period, len(year.record.left_out) if year.record else 0),
             *more,
         )
         lines = (
@@ -126,7 +126,7 @@ class RainfallPart:
         self._source.forget()
         self._record = None
         self._charts.show([])
-        season = site.growing_season and Rain(site.name, site.growing_season, None, site.season)
+        season = Rain(site.name, site.growing_season, None, site.season)
         source = tag(
             "p", f"Source: {site.source}. Only these statistics are included, not the years.", cls="note"
         )
@@ -141,9 +141,7 @@ class RainfallPart:
             [record_chart(annual, climate, list(record.left_out)), spread_chart(annual, climate)]
         )
         self._details.show(
-            tag(
-                "p", f"{record.step.capitalize()} rain, in {record.unit}, from “{record.series}”.", cls="note"
-            ),
+            tag("p", f"{record.step.capitalize()} rain from “{record.series}”.", cls="note"),
             *(tag("p", note, cls="note") for note in record.notes),
             *_left_out(record),
         )
@@ -173,12 +171,12 @@ def _in_words(climate: Climate) -> str:
     return f"{climate.mean:,.0f} mm of rain a year, give or take {climate.cv * climate.mean:,.0f}."
 
 
-def _statistics(climate: Climate, period: str) -> Tag:
+def _statistics(climate: Climate, period: str, left_out: int) -> Tag:
     figures = {
         "Mean rain": f"{climate.mean:,.0f} mm",
         "Variability (CV)": "–" if climate.cv is None else f"{climate.cv:.2f}",
         "Driest to wettest": f"{climate.driest:,.0f}–{climate.wettest:,.0f} mm",
-        "Complete years": f"{climate.years:,}",
+        "Complete years": f"{climate.years:,}" + f" of {climate.years + left_out:,}" * (left_out > 0),
         "Period": period,
     }
     return tag(

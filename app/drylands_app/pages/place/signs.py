@@ -1,6 +1,7 @@
 """The Early warnings part: from an uploaded series, or the live run, to a verdict."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -10,8 +11,8 @@ import numpy as np
 from drylands.analysis.early_warnings import Verdict, early_warnings
 from drylands.analysis.early_warnings_report import indicator_charts, series_charts, sudden_shift
 from drylands.charts import Chart
-from drylands.errors import InputError
-from drylands.parameters import Count, Quantity, Switch
+from drylands.errors import InputError, quoted
+from drylands.parameters import Count, Switch
 from drylands.progress import Progress
 from drylands.records import SeriesRecord, read_series
 from drylands_app.kit import (
@@ -22,6 +23,7 @@ from drylands_app.kit import (
     JobView,
     Select,
     Text,
+    TextBox,
     card,
     grid,
     row,
@@ -65,7 +67,7 @@ class Findings:
 
 def _analyse(
     record: SeriesRecord,
-    stretch: tuple[float, float],
+    stretch: tuple[float | None, float | None],
     window: float,
     bandwidth: float,
     remove_season: bool | None,
@@ -88,7 +90,10 @@ def _analyse(
         yield Progress(1, Findings(verdict, record.notes, series_charts(record, None), []))
         return
     for step in signals.test():
-        findings = step.result and Findings(
+        if step.result is None:
+            yield Progress(step.done)
+            continue
+        findings = Findings(
             step.result.verdict,
             (*signals.notes, *record.notes),
             series_charts(record, signals),
@@ -96,6 +101,19 @@ def _analyse(
             sudden_shift(signals),
         )
         yield Progress(step.done, findings)
+
+
+def _end(typed: str, untouched: str) -> float | None:
+    """An end of the stretch. The box shows the series' own end rounded, which must not cut off a value."""
+    if typed.strip() in ("", untouched):
+        return None
+    try:
+        time = float(re.sub(r",(?=\d{3}\b)| ", "", typed).replace(",", ".").replace("−", "-"))
+    except ValueError:
+        time = math.nan
+    if not math.isfinite(time):
+        raise InputError(f"Type a number from the time axis, such as {untouched}, not {quoted(typed)}.")
+    return time
 
 
 class SignsPart:
@@ -114,24 +132,25 @@ class SignsPart:
             tag("p", "Is the land nearing a tipping point?", cls="answer"),
             tag(
                 "p",
-                "Before some sudden shifts, land swings more widely and recovers more slowly. Look for those signs "
-                "in anything measured through time: satellite greenness, grass cover, dust in a sediment core.",
+                "Before some sudden shifts, land swings more widely and recovers more slowly. Look for "
+                "those signs in satellite greenness, grass cover, or anything else measured through time.",
             ),
         )
         self._job = JobView(visit, self._show)
         self._verdict, self._notes = Block(on_action=self._stop_before_shift), Block()
         self._overview, self._indicators = ChartGrid(height=190), ChartGrid(height=170, narrowest=300)
         self._series = Select("Series", {}, on_change=lambda name: source.reread(series=name))
-        self._ends: list[Field] = []
-        self._stretch = grid(narrowest=280)
+        self._from = TextBox("Analyse from", self._start, hint="the start")
+        self._to = TextBox("Analyse to", self._start, hint="the end")
+        self._whole = "", ""
         self._window = Field(_WINDOW, on_change=self._start)
         self._smoothing = Field(_SMOOTHING, on_change=self._start)
         self._seasons = Field(_SEASONS, on_change=self._start)
-        method = grid(self._series, self._window, self._smoothing, narrowest=240)
+        method = grid(self._window, self._smoothing, narrowest=240)
         self._results = stack(
             self._verdict,
             self._overview,
-            self._stretch,
+            grid(self._from, self._to, self._series, narrowest=150),
             self._indicators,
             card(Text("How it was worked out", "h2"), method, self._seasons, self._notes),
         )
@@ -164,23 +183,8 @@ class SignsPart:
 
     def _adopt(self, record: SeriesRecord) -> None:
         self._record = record
-        times = record.values.index
-        step = 10.0 ** math.floor(math.log10(max(np.ptp(times), 1e-6) / 200))
-        low, high = (
-            round(math.floor(times.min() / step) * step, 10),
-            round(math.ceil(times.max() / step) * step, 10),
-        )
-        ends = (
-            {"Oldest age used": high, "Youngest age used": low}
-            if record.ages
-            else {"Analyse from": low, "Analyse to": high}
-        )
-        doc = "Warnings come before a shift, so end the stretch before any shift that you can see."
-        self._ends = [
-            Field(Quantity(value, bounds=(low, high), step=step, label=label, doc=doc), on_change=self._start)
-            for label, value in ends.items()
-        ]
-        self._stretch.objects = [each.__panel__() for each in self._ends]
+        self._from.value, self._to.value = (f"{time:.6g}" for time in record.values.index[[0, -1]])
+        self._whole = self._from.value, self._to.value
         names = sorted([record.name, *record.other_series[:2000]])
         self._series.offer({name: name for name in names}, record.name)
         self._series.visible, self._seasons.visible = len(names) > 1, record.calendar
@@ -190,7 +194,7 @@ class SignsPart:
     def _start(self, _: object = None) -> None:
         if (record := self._record) is None:
             return
-        stretch = (self._ends[0].value, self._ends[1].value)
+        stretch = _end(self._from.value, self._whole[0]), _end(self._to.value, self._whole[1])
         settings = (
             self._window.value / 100,
             self._smoothing.value / 100,
@@ -200,7 +204,7 @@ class SignsPart:
 
     def _stop_before_shift(self, _: str) -> None:
         if self._shift is not None:
-            self._ends[1].value = self._shift
+            self._to.value = f"{self._shift:.10g}"
             self._start()
 
     def _show(self, findings: Findings) -> None:
@@ -209,7 +213,7 @@ class SignsPart:
         if findings.shift is not None:
             caution = tag(
                 "p",
-                f"The series seems to shift soon after {findings.shift:g}. A shift itself looks like a warning. ",
+                f"The series seems to shift after {findings.shift:.10g}, which can pass for a warning. ",
                 tag("button", "Analyse only the time before it", cls="link", action="before"),
                 cls="warning",
             )

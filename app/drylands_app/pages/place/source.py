@@ -48,7 +48,7 @@ class Attempt:
 
 
 class Source:
-    """`read` runs in the background. `on_read` hears of successes only, so a failure changes nothing shown."""
+    """`read` runs in the background. `on_read` hears of successes only, so a failure changes nothing."""
 
     def __init__(
         self,

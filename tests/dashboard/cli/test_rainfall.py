@@ -1,0 +1,33 @@
+import json
+
+import pytest
+
+from drylands_app.cli import main
+
+
+@pytest.fixture
+def farms(tmp_path):
+    path = tmp_path / "farms.csv"
+    path.write_text("Year,North Farm,South Farm\n2001,10,20\n2002,,22\n2003,14,24\n")
+    return str(path)
+
+
+def test_questions_list_the_flags_that_answer_them(farms, capsys):
+    assert main(["rainfall", farms]) == 2
+    assert '--series "South Farm"' in capsys.readouterr().err
+    assert main(["rainfall", farms, "--series", "north", "--json"]) == 2
+    assert json.loads(capsys.readouterr().out)["argument"] == "unit"
+
+
+def test_the_summary_says_what_was_left_out(farms, capsys):
+    assert main(["rainfall", farms, "--series", "north", "--unit", "in"]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    assert "Mean 304.8 mm" in printed
+    assert "Left out 2002 no value" in printed
+
+
+def test_json(farms, capsys):
+    assert main(["rainfall", farms, "--series", "north", "--unit", "cm", "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["annual_mm"] == {"2001": 100, "2003": 140}
+    assert (result["mean_mm"], result["trend"], list(result["left_out"])) == (120, None, ["2002"])
