@@ -105,7 +105,9 @@ def read_link(query: str) -> Link:
     ignored: list[str] = []
 
     def refuse(error: InputError) -> None:
-        ignored.append(f"Ignored in the link: {error}")
+        # A list of forty parameters would bury the page.
+        brief = str(error).partition(" Choose from:")[0] if len(str(error)) > 200 else error
+        ignored.append(f"Ignored in the link: {brief}")
 
     if len(query) > limits.MAX_LINK_CHARACTERS:
         refuse(InputError(f"all after its first {limits.MAX_LINK_CHARACTERS:,} characters."))

@@ -38,6 +38,7 @@ async function embed(plotText, holder, onClick) {
   const stops = figure.renderers.filter((each) => each.name === "trace").map((each) => playTrace(figure, each))
   const views = await Bokeh.embed.add_document_standalone(plots, holder)
   const view = views.get(figure)
+  view.canvas_view.events_el.tabIndex = -1
   holder.addEventListener("click", (event) => {
     const box = view.el.getBoundingClientRect()
     const [left, top] = [event.clientX - box.left, event.clientY - box.top]

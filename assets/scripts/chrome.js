@@ -17,7 +17,7 @@ export class Chrome {
     const setPlaying = (playing) => {
       connection.playing = playing
       this.showPlaying()
-      connection.wake()
+      connection.refresh()
     }
     on("play", "click", () => setPlaying(!connection.playing))
     on("step", "click", () => {

@@ -64,6 +64,12 @@ export class Connection {
     return this.#commands.some((each) => each.name === name)
   }
 
+  /** Ask for one frame, even while paused. */
+  refresh() {
+    this.#nudged = true
+    this.wake()
+  }
+
   wake() {
     this.#schedule(SHORTEST_GAP_MS)
   }
@@ -93,10 +99,7 @@ export class Connection {
   }
 
   #receive(frame) {
-    if (frame.nudge) {
-      this.#nudged = true
-      return this.wake()
-    }
+    if (frame.nudge) return this.refresh()
     clearTimeout(this.#watchdog)
     const commands = this.#underWay ?? []
     const first = !this.#greeted

@@ -1,5 +1,5 @@
 // A BokehJS figure for the live view. These figures exist only in the browser, so drawing costs the server nothing.
-import { byId, rounded } from "drylands/dom"
+import { byId, make, rounded } from "drylands/dom"
 import { colour, onLookChange, rem, styleFigure, textLook } from "drylands/theme"
 
 export function amount(variable, value) {
@@ -31,7 +31,8 @@ export class Figure {
       for (const [side, size] of Object.entries(borders)) this.plot[`min_border_${side}`] = Math.round(size * rem())
     })
     onLookChange(() => this.#painters.forEach((painter) => painter()))
-    Bokeh.Plotting.show(this.plot, this.element)
+    // Inert, or Bokeh's canvas would be a keyboard stop at which nothing can be done.
+    Bokeh.Plotting.show(this.plot, this.element.appendChild(make("div", { inert: true })))
   }
 
   /** Style something now, and again whenever the look changes. */

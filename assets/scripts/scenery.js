@@ -5,12 +5,14 @@ const SHADES = constants.landScale.map((hex) => [1, 3, 5].map((at) => parseInt(h
 const HORIZON = 0.27
 const clamp = (value) => Math.max(0, Math.min(1, value))
 
+/** 1/2, 1/4, 3/4, 1/8…: each value falls in the largest gap left. */
+const halving = (index) => index && ((index & 1) + halving(index >> 1)) / 2
+
 /** Evenly scattered places, far to near, each with the cover at which its plant appears. */
 function scatter(count, offset) {
-  const spread = (index, rate) => (offset + index * rate) % 1
   const places = Array.from({ length: count }, (_, index) => ({
-    x: (spread(index, 0.618034) + 0.025 * Math.sin(index * index) + 1) % 1,
-    depth: spread(index, 0.414214) ** 1.4,
+    x: (offset + 0.618034 * index + 0.025 * Math.sin(index * index)) % 1,
+    depth: halving(index + 1) ** 1.4,
     threshold: (index + 0.5) / count,
     kind: index % 3,
   }))
@@ -83,8 +85,11 @@ export function paintPlain(pen, width, height, { cover, water, fire, dark }) {
     pen.fillRect(0, 0, width, 2 * horizon)
   }
   if (water !== null) {
-    pen.fillStyle = `color-mix(in srgb, #3d7fb5 ${Math.round(100 * clamp(water))}%, #cdb283)`
-    pen.fillRect(0, surface, width, height - surface)
+    const depth = height - surface
+    pen.fillStyle = "#b99a68"
+    pen.fillRect(0, surface, width, depth)
+    pen.fillStyle = "#4d93c7"
+    pen.fillRect(0, height - depth * clamp(water), width, depth)
   }
 }
 

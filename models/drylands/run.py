@@ -27,6 +27,7 @@ MAX_VALUES = 500_000_000
 """The most numbers that one result or one state may hold: 4 GB."""
 MAX_RAIN = 30_000.0
 _SECONDS_WORTH_A_THREAD = 0.002
+_VECTOR_LANES = 8
 
 
 def usable_cores() -> int:
@@ -110,10 +111,11 @@ class Run:
         shape = (self.runs, *self.model.field_shape)
         trial = self._batch.part(slice(None))
         trial.state = {name: rows.copy() for name, rows in trial.state.items()}
-        for name, given in states.items():
-            if name not in names:
-                raise unknown_name("state variable", name, names)
-            values = _as_floats(name, given)
+        for name in states.keys() - names:
+            raise unknown_name("state variable", name, names)
+        # In the model's order, since a later state may have to fit beside an earlier one.
+        for name in (each for each in names if each in states):
+            values = _as_floats(name, states[name])
             if not (np.isfinite(values) & (values >= 0)).all():
                 raise InputError(f"{name} must be finite and not negative.")
             try:
@@ -231,6 +233,7 @@ class Run:
             else:
                 # More parts than threads, so that a slow part does not leave a core idle.
                 size = -(-self.runs // (4 * threads))
+                size += -size % _VECTOR_LANES * (size > _VECTOR_LANES)
                 with ThreadPoolExecutor(threads) as pool:
                     list(pool.map(fill, [slice(start, start + size) for start in range(0, self.runs, size)]))
         self._batch.tick += ticks

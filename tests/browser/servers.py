@@ -18,8 +18,8 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def panel_serve(port):
-    return [sys.executable, "-m", "panel", "serve", "app", "--address", "127.0.0.1", "--port", str(port)]
+def panel_serve(port, app="app"):
+    return [sys.executable, "-m", "panel", "serve", app, "--address", "127.0.0.1", "--port", str(port)]
 
 
 def drylands_serve(port, *options):

@@ -52,7 +52,7 @@ def test_the_keyboard_reaches_and_works_everything(visit):
         page.keyboard.press("Tab")
         focused = page.evaluate("""() => {
           const each = document.activeElement
-          const name = each.id.startsWith("slider") ? each.parentNode.dataset.name : each.id || each.textContent
+          const name = each.type === "range" ? each.parentNode.dataset.name : each.id || each.textContent
           return each === document.body ? null : [name, getComputedStyle(each).outlineStyle]
         }""")
         if focused:

@@ -58,6 +58,7 @@ def test_the_toolbar(visit):
     page.get_by_role("button", name="Replant").click()
     wait_until_plotted(page, "labels", "data.text.join() === 'Cleared,Replanted'")
     page.get_by_label("Seed", exact=True).fill("11")
+    page.keyboard.press("Enter")
     page.get_by_label("Speed").select_option("4×")
     expect(page).to_have_url(re.compile("seed=11&speed=4"))
     page.get_by_role("button", name="Pin baseline").click()

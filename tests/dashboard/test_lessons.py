@@ -1,4 +1,5 @@
 import dataclasses
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -136,3 +137,8 @@ def test_any_text_is_a_lesson_or_a_refusal_with_a_line(lines):
     except InputError as error:
         outcome = str(error)
     assert outcome.startswith(("own/1", "Line "))
+
+
+def test_the_example_in_the_docs_holds():
+    page = (Path(__file__).parents[2] / "docs" / "lessons.md").read_text(encoding="utf-8")
+    assert failed_checks(read_lesson(page.split("```")[1].removeprefix("text")).step(1)) == []

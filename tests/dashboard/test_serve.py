@@ -94,7 +94,7 @@ def test_sharing_opens_the_right_origins_and_prints_a_code(monkeypatch, capsys):
 
     monkeypatch.setattr(serve, "network_addresses", lambda: ["192.0.2.7"])
     monkeypatch.setattr(serve, "get_server", lambda _, **options: made.update(options) or Unstarted())
-    monkeypatch.setenv(serve.SHARED_ADDRESS, "")
+    monkeypatch.setattr(os, "environ", {})
     serve.run(type("Arguments", (), {"port": 5100, "share": True, "password": None, "origin": []}))
     assert made["address"] == "0.0.0.0"
     assert {"192.0.2.7:5100", "localhost:5100", f"{socket.gethostname().lower()}:5100"} <= set(
@@ -153,7 +153,7 @@ def test_it_runs_where_no_cache_can_be_written(tmp_path):
         blocked.touch()
     nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME"), str(tmp_path / "home"))
     port, files = free_port(), set(tmp_path.rglob("*"))
-    script = "import drylands, sys; print(drylands.__file__); from drylands_app.cli import main; main(sys.argv[1:])"
+    script = "import drylands; print(drylands.__file__); import drylands_app.__main__"
     command = [sys.executable, "-B", "-c", script, "serve", "--port", str(port)]
     with Server(command, port, cwd=tmp_path, NUMBA_CACHE_DIR="", **nowhere) as server:
 
@@ -181,9 +181,9 @@ session.answer([], True, 0.3)
 resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + 300_000_000,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (int(sum(psutil.Process().cpu_times()[:2])) + 20,) * 2)
 saved = {"kind": "drylands-scenario", "version": 1, "model": "lattice", "seed": 1}
-texts = [json.dumps(saved | {"parameters": {"sites": 2000, "dimensions": 2}}), json.dumps(saved | {"duration": 1e9}),
-         "[" * 1_000_000, " " * 3_000_000]
-commands = [{"do": "set", "name": "sites", "value": 1_000_000}, *({"do": "open", "text": each} for each in texts)]
+huge = [{"parameters": {"sites": 2000, "dimensions": 2}}, {"duration": 1e9}]
+texts = [*(json.dumps(saved | each) for each in huge), "[" * 1_000_000, " " * 3_000_000]
+commands = [{"do": "set", "name": "sites", "value": 10**6}, *({"do": "open", "text": each} for each in texts)]
 refusals = session.answer(commands, False, 0.3)["notices"]
 refusals += LiveSession("model=lattice&sites=1000000").answer([], False, 0.3)["notices"]
 for size in ({"duration": 1e9}, {"runs": 10**9}, {"cells": 10**6}, {"runs": 20_000, "duration": 10_000}):

@@ -60,7 +60,6 @@ def run(args: argparse.Namespace) -> int:
         else:
             result.to_dataframe(["run", "time"]).to_csv(scratch)
     runs = f"{args.runs:,} run{'s' * (args.runs > 1)}"
-    print(
-        f"Wrote {args.out}: {runs} of {float(result.time[-1]):g} {model.time_unit}, seed {result.attrs['seed']}."
-    )
+    span = f"{float(result.time[-1]):g} {model.time_unit}"
+    print(f"Wrote {args.out}: {runs} of {span}, seed {result.attrs['seed']}.")
     return 0

@@ -76,10 +76,9 @@ def _announce(port: int, share: bool, addresses: list[str]) -> None:
 def run(args: argparse.Namespace) -> int:
     port = check_count("--port", args.port, 1, 65535)
     addresses = network_addresses() if args.share else []
-    if args.origin:
-        os.environ.pop(SHARED_ADDRESS, None)
-    elif addresses:
-        os.environ[SHARED_ADDRESS] = f"http://{addresses[0]}:{port}/app"
+    # With a further origin the server is behind something, and its own address may reach nobody.
+    if addresses and not args.origin:
+        os.environ.setdefault(SHARED_ADDRESS, f"http://{addresses[0]}:{port}/app")
     login = {}
     if args.password == "":
         raise InputError("The password is empty. Give one, or leave the option out.")

@@ -83,7 +83,7 @@ class FrameWriter:
         if name not in self._sent or self._sent[name] != key:
             frame[name], self._sent[name] = make(), key
 
-    def write(self, view: View, now: float) -> Frame:
+    def write(self, view: View, now: float, playing: bool) -> Frame:
         playback, frame = self.playback, Frame()
         model, axis = playback.model, chosen_axis(playback.model, view)
         self._news(frame, "setup", None, lambda: _setup(model))
@@ -105,8 +105,8 @@ class FrameWriter:
             frame["marks"], self._mark_sent = marks, marks[-1]["number"]
         if model.field_shape:
             self._news(frame, "landscape", (taken, playback.revision), self._landscape)
-        # Words change only every other second, or they could not be read.
-        beat = (int(now / 2), playback.revision)
+        # While the run plays, words change only every other second, or they could not be read.
+        beat = (int(now / 2) if playing else (taken,), playback.revision)
         self._news(frame, "words", beat, self._words)
         if view.warnings:
             self._news(frame, "signs", int(now * 2), self._signs)

@@ -26,7 +26,9 @@ _SENTENCES = {
     "settling": "{Name} is falling to a new balance at {healthy}.",
     "falling": "{Name} is falling, though undisturbed it could hold at {healthy}.",
     "set back": "Chance setbacks keep {name} well below the {healthy} it could reach undisturbed.",
-    "adrift": "{Name} is away from its balance of {healthy} for now.",
+    "adrift": "{Name} is on its way to a balance at {healthy}.",
+    "bistable, noisy": "{Name} holds its own, but a shock to below {threshold} could tip it to bare soil.",
+    "safe, noisy": "{Name} holds its own, with ups and downs from chance.",
     "bistable": "{Name} holds near {healthy}, but a shock to below {threshold} could tip it to bare soil.",
     "safe": "{Name} holds near {healthy}, and would grow back after a shock.",
 }
@@ -54,7 +56,7 @@ def _trend(track: Track) -> tuple[float, int]:
 
 
 def is_calm(model: Model) -> bool:
-    return all(getattr(model, name) == value for name, value in model.calm.items())
+    return all(getattr(model, name) == value for name, value in model.calm.items() if model.applies(name))
 
 
 class _Outlook(NamedTuple):
@@ -98,9 +100,9 @@ def _situation(track: Track, outlook: _Outlook) -> str:
         return "settling" if calm and level > 0.9 * healthy else "falling"
     if level < 0.75 * healthy and not calm:
         return "set back"
-    if abs(level - healthy) > 0.25 * healthy:
+    if calm and abs(level - healthy) > 0.25 * healthy:
         return "adrift"
-    return "bistable" if bare_holds else "safe"
+    return ("bistable" if bare_holds else "safe") + ", noisy" * (not calm)
 
 
 def describe(track: Track) -> str:

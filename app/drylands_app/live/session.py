@@ -101,7 +101,7 @@ class LiveSession:
                 self._attempt(lambda: self._play(interval), pause_on_error=True)
             else:
                 self._last_played = None
-            frame = self._writer.write(self.view, self._clock()) | self._extras
+            frame = self._writer.write(self.view, self._clock(), playing) | self._extras
             self._extras = {}
             view_key = (self.playback.revision, tuple(view_options(self.view).items()))
             if view_key != self._view_sent:

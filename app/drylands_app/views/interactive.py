@@ -84,7 +84,7 @@ def _add_rule(figure: Any, rule: Rule, row: int) -> None:
     dimension = "height" if upright else "width"
     figure.add_layout(Span(location=rule.value, dimension=dimension, line_color=colour, line_dash="dotted"))
     if upright:
-        place = {"x": rule.value, "y": 8, "y_units": "screen", "angle": np.pi / 2, "x_offset": -2 + 15 * row}
+        place = {"x": rule.value, "y": 24, "y_units": "screen", "angle": np.pi / 2, "x_offset": -2 + 15 * row}
     else:
         place = {"y": rule.value, "x": 6, "x_units": "screen", "y_offset": 2}
     figure.add_layout(Label(text=_plain(rule.label), text_color=colour, text_font_size="11px", **place))

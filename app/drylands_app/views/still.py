@@ -51,7 +51,7 @@ def _draw(axes: Any, layer: Layer, row: int) -> None:
             (axes.axvline if upright else axes.axhline)(layer.value, color=look["color"], ls=":", lw=1)
             axes.annotate(
                 label,
-                (layer.value, 0.02) if upright else (0.01, layer.value),
+                (layer.value, 0.08) if upright else (0.01, layer.value),
                 xycoords=axes.get_xaxis_transform() if upright else axes.get_yaxis_transform(),
                 xytext=(11 * row - 9, 0) if upright else (0, 3),
                 textcoords="offset points",

@@ -1,0 +1,193 @@
+"""A class on one laptop: cost, latency, capacity and memory, with real clients on loopback.
+
+python -m benchmarks.classroom                      cost and latency, about 5 minutes
+python -m benchmarks.classroom capacity memory      about 5 and 25 minutes
+"""
+
+import argparse
+import asyncio
+import contextlib
+import sys
+import time
+from collections.abc import Iterator
+
+import numpy as np
+import psutil
+
+from benchmarks.timing import Row, report
+from benchmarks.visitors import Outcome, analyst, browser_delays, crowd, student
+from drylands.models import MODEL_KEYS, model_class
+from drylands_app import limits
+from drylands_app.visitors import QUICKEST_INTERVAL
+from tests.browser.robot import Robot
+from tests.browser.servers import Server, drylands_serve, free_port, panel_serve
+
+CLASS = 30
+SECONDS = 40
+SETTLE = 12
+SOAK_MINUTES = 20
+VISITS = 300
+
+
+def cpu_seconds(server: Server) -> float:
+    return sum(psutil.Process(server.process.pid).cpu_times()[:2])
+
+
+def megabytes(server: Server) -> float:
+    return psutil.Process(server.process.pid).memory_info().rss / 1e6
+
+
+@contextlib.contextmanager
+def warm_server() -> Iterator[Server]:
+    port = free_port()
+    with Server(drylands_serve(port), port) as server:
+        asyncio.run(crowd(server.url, range(len(MODEL_KEYS)), 2, 8))
+        yield server
+        assert "Traceback" not in server.log(), server.log()
+
+
+async def cpu_while(server: Server, visitor: asyncio.Future, seconds: float) -> float:
+    """The server's CPU seconds a second, from when `visitor` has settled in."""
+    await asyncio.sleep(6)
+    before = cpu_seconds(server)
+    await asyncio.sleep(seconds)
+    used = cpu_seconds(server) - before
+    await visitor
+    return used / seconds
+
+
+def cost() -> Iterator[Row]:
+    async def ours(server: Server) -> float:
+        now = time.monotonic()
+        return await cpu_while(
+            server, asyncio.ensure_future(student(server.url, 0, now, now + 27, False)), 20
+        )
+
+    async def theirs(server: Server) -> float:
+        robot = Robot(server.url.replace("/app", "/streams_peer"))
+        await robot.connect()
+
+        async def listen() -> None:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(27):
+                    while await robot.read():
+                        pass
+
+        return await cpu_while(server, asyncio.ensure_future(listen()), 20)
+
+    port = free_port()
+    with Server(panel_serve(port, "benchmarks/streams_peer.py"), port) as peer:
+        streams = asyncio.run(theirs(peer))
+    with warm_server() as server:
+        own = asyncio.run(ours(server))
+    detail = f"{1000 * own:.1f} ms a second against {1000 * streams:.0f} ms"
+    yield Row("Server CPU for one visitor, of Buffer and Pipe's", own / streams, at_most=0.1, detail=detail)
+
+
+def p95(delays: list[float]) -> float:
+    return float(np.percentile(delays, 95))
+
+
+def round_trips(outcomes: list[Outcome]) -> float:
+    return p95([delay for each in outcomes for delay in each.delays])
+
+
+def latency() -> Iterator[Row]:
+    async def lesson(url: str, students: int, analysing: bool) -> list:
+        start = time.monotonic() + SETTLE
+        browser = asyncio.to_thread(browser_delays, url, start, start + SECONDS)
+        analysis = analyst(url, start + SECONDS) if analysing else asyncio.sleep(0)
+        return await asyncio.gather(browser, crowd(url, range(students), SETTLE, SECONDS), analysis)
+
+    with warm_server() as server:
+        alone = [
+            asyncio.run(crowd(server.url, range(each, each + 1), 1, 12))[0] for each in range(len(MODEL_KEYS))
+        ]
+        lone_pace = {each.key: each.pace for each in alone}
+        lone = p95(asyncio.run(lesson(server.url, 0, False))[0])
+        yield Row(
+            "Slider to picture alone, of a tenth of a second",
+            lone / 0.1,
+            at_most=1,
+            detail=f"{1000 * lone:.0f} ms",
+        )
+        for name, analysing, most in ((f"{CLASS} visitors", False, 2), ("and the largest analysis", True, 3)):
+            before = cpu_seconds(server)
+            delays, outcomes, busy = asyncio.run(lesson(server.url, CLASS - 1 - analysing, analysing))
+            load = (cpu_seconds(server) - before) / (SETTLE + SECONDS)
+            share = min(0 if each.dropped else each.pace / lone_pace[each.key] for each in outcomes)
+            detail = (
+                f"{sum(each.dropped for each in outcomes)} dropped; server at {100 * load:.0f} % of a core"
+            )
+            yield Row(
+                f"{name}: least simulated time, of a lone visitor's", share, at_least=0.8, detail=detail
+            )
+            detail = (
+                f"{1000 * p95(delays):.0f} ms; the others' round trip {1000 * round_trips(outcomes):.0f} ms "
+                f"against {1000 * round_trips(alone):.0f} ms alone"
+            )
+            detail += f"; analysis running {100 * busy:.0f} % of the time" if analysing else ""
+            yield Row(
+                f"{name}: slider to picture, of a lone visitor's",
+                p95(delays) / lone,
+                at_most=most,
+                detail=detail,
+            )
+
+
+def capacity() -> Iterator[Row]:
+    with warm_server() as server:
+        for count in (30, 45, 60, 80, limits.MAX_VISITORS):
+            outcomes = asyncio.run(crowd(server.url, range(count), 15, 25))
+            share = min(0 if each.dropped else each.pace / model_class(each.key)().pace for each in outcomes)
+            rate = QUICKEST_INTERVAL / np.mean([each.interval for each in outcomes])
+            detail = (
+                f"round trip {1000 * round_trips(outcomes):.0f} ms; least simulated time {100 * share:.0f} %"
+            )
+            yield Row(f"{count} visitors: frame rate, of the full rate", rate, detail=detail)
+
+
+def memory() -> Iterator[Row]:
+    async def soak(server: Server) -> list[float]:
+        playing = asyncio.ensure_future(crowd(server.url, range(CLASS), SETTLE, 60 * SOAK_MINUTES))
+        sizes = []
+        for _ in range(SOAK_MINUTES):
+            await asyncio.sleep(60)
+            sizes.append(megabytes(server))
+        assert not any(each.dropped for each in await playing)
+        return sizes
+
+    def come_and_go(server: Server, visits: int) -> float:
+        for _ in range(visits // CLASS):
+            asyncio.run(crowd(server.url, range(CLASS), 8, 4))
+        # Bokeh lets a closed connection's page go after 15 to 30 seconds.
+        time.sleep(40)
+        return megabytes(server)
+
+    with warm_server() as server:
+        empty, sizes = megabytes(server), asyncio.run(soak(server))
+        # Histories fill within the first few minutes.
+        early, late = sizes[SOAK_MINUTES // 4 - 1], sizes[-1]
+        detail = f"{early:.0f} to {late:.0f} MB; {(late - empty) / CLASS:.1f} MB a visitor"
+        yield Row(
+            f"Memory at minute {SOAK_MINUTES}, of minute {SOAK_MINUTES // 4}",
+            late / early,
+            at_most=1.05,
+            detail=detail,
+        )
+        before, after = come_and_go(server, 3 * CLASS), come_and_go(server, VISITS)
+        yield Row(
+            f"Memory after {VISITS} more visits",
+            after / before,
+            at_most=1.05,
+            detail=f"{before:.0f} to {after:.0f} MB",
+        )
+
+
+if __name__ == "__main__":
+    parts = {each.__name__: each for each in (cost, latency, capacity, memory)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", default=["cost", "latency"], help=", ".join(parts))
+    sys.exit(not report(row for name in parser.parse_args().parts for row in parts[name]()))

@@ -1,0 +1,140 @@
+"""Visitors for the load benchmarks: websocket clients that behave as the page does, and one real browser."""
+
+import asyncio
+import contextlib
+import random
+import time
+from dataclasses import dataclass, field
+
+from playwright.sync_api import sync_playwright
+
+from drylands.models import MODEL_KEYS, model_class
+from drylands_app import limits
+from tests.browser.helpers import launch_chromium, wait_for_live, wait_until_plotted
+from tests.browser.robot import Robot
+
+DRAG_SECONDS = 1.0
+SECONDS_BETWEEN_DRAGS = 8.0
+# As in assets/scripts/connection.js.
+_SHORTEST_GAP = 0.05
+
+
+@dataclass
+class Outcome:
+    key: str
+    pace: float = 0.0
+    """Simulated time for each second of watching."""
+    delays: list[float] = field(default_factory=list)
+    interval: float = 0.0
+    dropped: bool = False
+
+
+async def student(url: str, number: int, start: float, end: float, drags: bool = True) -> Outcome:
+    """Arrives now, and is measured from `start` to `end`. Now and then it drags a slider for a second."""
+    chance = random.Random(number)
+    key = MODEL_KEYS[number % len(MODEL_KEYS)]
+    model, outcome = model_class(key)(), Outcome(key)
+    sliders = [each for each in model.parameters().values() if each.prominent and hasattr(each, "slider")]
+    sliders = [each for each in sliders if model.applies(each.name) and not each.restarts]
+    robot, first = Robot(url, f"model={key}&seed={number}"), None
+    try:
+        await robot.arrive()
+        drag_at, slider = time.monotonic() + chance.uniform(0, SECONDS_BETWEEN_DRAGS), chance.choice(sliders)
+        while (now := time.monotonic()) < end:
+            commands = []
+            if drags and now > drag_at + DRAG_SECONDS:
+                drag_at, slider = (
+                    now + chance.uniform(0.5, 1.5) * SECONDS_BETWEEN_DRAGS,
+                    chance.choice(sliders),
+                )
+                # Replanting keeps the land alive, which is when it costs most.
+                commands = [{"do": "replant"}]
+            elif drags and now > drag_at:
+                low, high = slider.slider
+                value = min(high, max(low, slider.default + chance.uniform(-0.05, 0.05) * (high - low)))
+                commands = [{"do": "set", "name": slider.name, "value": type(slider.default)(value)}]
+            frame = await robot.ask(*commands)
+            answered = time.monotonic()
+            if now >= start:
+                first = first or (answered, robot.time)
+                outcome.delays += [answered - now] * bool(commands)
+                outcome.pace = (robot.time - first[1]) / max(answered - first[0], 1e-9)
+                outcome.interval = frame["interval"]
+            dragging = drags and answered > drag_at
+            await asyncio.sleep(now + (_SHORTEST_GAP if dragging else frame["interval"]) - answered)
+        robot.leave()
+    except (OSError, TimeoutError):
+        outcome.dropped = True
+    return outcome
+
+
+async def crowd(url: str, numbers: range, settle: float, seconds: float) -> list[Outcome]:
+    """Students who arrive spread over `settle` seconds, and are then measured for `seconds`."""
+    start = time.monotonic() + settle
+
+    async def latecomer(number: int) -> Outcome:
+        await asyncio.sleep(0.8 * settle * numbers.index(number) / len(numbers))
+        return await student(url, number, start, start + seconds)
+
+    return await asyncio.gather(*map(latecomer, numbers))
+
+
+async def analyst(url: str, end: float) -> float:
+    """Keeps the largest regime map computing until `end`. Returns the share of the time that it ran."""
+    began, busy, seed = time.monotonic(), 0.0, random.randrange(10**9)
+    while time.monotonic() < end:
+        robot = Robot(url, f"model=savanna&view=risk&item=map&seed={(seed := seed + 1)}")
+        await robot.arrive()
+        fields: dict[str, str] = {}
+        while len(fields) < 2:
+            await asyncio.wait_for(robot.read(), 60)
+            labels = {spec.get("field", {}).get("label"): key for key, spec in robot.widgets.items()}
+            fields = {label: labels[label] for label in ("Cells a side", "Runs") if label in labels}
+        robot.tell(int(limits.MAX_SWEEP_CELLS**0.5), fields["Cells a side"])
+        robot.tell(limits.MAX_RUNS, fields["Runs"])
+        started = last_progress = time.monotonic()
+        with contextlib.suppress(TimeoutError):
+            while time.monotonic() < end:
+                if "running" in (await asyncio.wait_for(robot.read(), 3))[1]:
+                    last_progress = time.monotonic()
+        busy += last_progress - started
+        robot.leave()
+    return busy / (time.monotonic() - began)
+
+
+# From the slider's input event until the server's answer is in the plots and a frame has been painted.
+_MOVE_SLIDER = """async (value) => {
+  const labels = Bokeh.documents.flatMap((each) => each.roots()).flatMap((root) => root.renderers ?? [])
+    .map((renderer) => renderer.data_source).find((source) => source.name === "labels")
+  const range = document.querySelector("[data-name=rainfall_mean] input[type=range]")
+  const answered = new Promise((resolve) => {
+    const check = () => {
+      if (!labels.data.text.includes(`Rainfall ${value}`)) return
+      labels.properties.data.change.disconnect(check)
+      resolve()
+    }
+    labels.properties.data.change.connect(check)
+  })
+  const started = performance.now()
+  range.value = value
+  range.dispatchEvent(new Event("input"))
+  await answered
+  await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)))
+  return (performance.now() - started) / 1000
+}"""
+
+
+def browser_delays(url: str, start: float, end: float) -> list[float]:
+    """A real browser's seconds from slider to changed picture, between `start` and `end`."""
+    chance, delays = random.Random(0), []
+    with sync_playwright() as playwright:
+        page = launch_chromium(playwright).new_page(viewport={"width": 1366, "height": 768})
+        page.goto(url)
+        wait_for_live(page)
+        wait_until_plotted(page, "series", "data.x.length > 20")
+        time.sleep(max(0, start - time.monotonic()))
+        while time.monotonic() < end:
+            # No value comes twice while its label is still on show.
+            delays.append(page.evaluate(_MOVE_SLIDER, 311 + len(delays) % 150))
+            time.sleep(chance.uniform(0.2, 0.5))
+    return delays

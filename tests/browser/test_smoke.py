@@ -1,0 +1,34 @@
+"""The installed command, run from elsewhere. CI also runs this on a wheel with the newest dependencies."""
+
+import pytest
+from playwright.sync_api import expect
+
+from drylands.models import MODEL_KEYS, model_class
+from tests.browser.helpers import plotted, wait_for_charts, wait_until_plotted
+from tests.browser.servers import Server, drylands_serve, free_port
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    port = free_port()
+    with Server(
+        drylands_serve(port, "--password", "rain"), port, cwd=tmp_path_factory.mktemp("away")
+    ) as running:
+        yield running
+
+
+def test_a_visitor_logs_in_and_sees_every_model_and_an_analysis(visit):
+    page = visit("model=savanna&grazing=0.2", wait=False)
+    for password in ("sun", "rain"):
+        page.get_by_label("Password").fill(password)
+        with page.expect_navigation():
+            page.get_by_role("button", name="Enter").click()
+    expect(page.get_by_label("Grazing, exact value")).to_have_value("0.2")
+    for key in reversed(MODEL_KEYS):
+        page.locator("#model").select_option(key)
+        model = model_class(key)()
+        wait_until_plotted(page, "dot", f"data.x[0] === {getattr(model, model.control)}")
+        wait_until_plotted(page, "series", "data.x.length > 8")
+        assert plotted(page, "stable")["xs"]
+    page.get_by_role("button", name="Risk").click()
+    wait_for_charts(page)
