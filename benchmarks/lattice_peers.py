@@ -14,7 +14,7 @@ Peer = Callable[[int], np.ndarray]
 
 
 # Ghost sites and a function per step let the compiler vectorise these loops. Wrapping the index instead
-# takes about twice as long overall, and would flatter the comparison.
+# is slower, and would flatter the comparison.
 @numba.njit
 def _line_step(biomass, after, seeds, rates, dt):
     stress, facilitation, crowding, diffusion, production, germination, mortality = rates

@@ -156,9 +156,9 @@ def draw(means: NDArray[Any], counts: NDArray[Any], key: np.uint64, sampler: Sam
         for index in range(size):
             entries[index] = table[entries[index]]
         if rare:
-            for site in range(first, first + size):
-                if counts[site] == _CAP:
-                    counts[site] = _from_far_tail(np.float64(_split(means[site])[1]), uniform(rare_key, site))
+            for at in range(first, first + size):
+                if counts[at] == _CAP:
+                    counts[at] = _from_far_tail(np.float64(_split(means[at])[1]), uniform(rare_key, at))
         for index in range(size):
             site = np.uint64(first + index)
             word, entry = words[index], entries[index]
@@ -166,6 +166,6 @@ def draw(means: NDArray[Any], counts: NDArray[Any], key: np.uint64, sampler: Sam
             lowest = max(np.int32(_split(means[site])[0] - COLUMNS // 2), np.int32(0))
             counts[site] += np.float32(np.int32(lowest + (column & (COLUMNS - 1))))
         if rare:
-            for site in range(first, first + size):
-                if means[site] > _LARGEST_TABLED:
-                    counts[site] = _by_rejection(np.float64(means[site]), substream(rare_key, site))
+            for at in range(first, first + size):
+                if means[at] > _LARGEST_TABLED:
+                    counts[at] = _by_rejection(np.float64(means[at]), substream(rare_key, at))

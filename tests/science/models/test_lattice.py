@@ -175,8 +175,9 @@ def decay_exponent(model):
     ("values", "critical", "margin"),
     [
         ({}, -0.645, 0.01),
-        ({"seed_production": 0.2}, -0.645 + 0.20, 0.015),
-        ({"seed_production": 0.5}, -0.645 + 0.49, 0.015),
+        # Each reference point is good to 0.01, and a shift is the difference of two.
+        ({"seed_production": 0.2}, -0.645 + 0.20, 0.02),
+        ({"seed_production": 0.5}, -0.645 + 0.49, 0.02),
         ({"dt": 0.01}, 1.474, 0.01),
     ],
 )
