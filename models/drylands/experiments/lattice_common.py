@@ -6,10 +6,11 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from drylands.analysis.bifurcation import Bifurcation
 from drylands.analysis.estimates import Estimate, mean_of
 from drylands.analysis.pacing import pieces
-from drylands.charts import Colour, Points
-from drylands.experiments.drawing import MARKERS
+from drylands.charts import Colour, Line, Points
+from drylands.experiments.drawing import MARKERS, special_value
 from drylands.experiments.experiment import Effort
 from drylands.models.lattice import Lattice
 from drylands.run import Run
@@ -24,6 +25,14 @@ _FIRST_DURATION = 2
 _EARLIEST_SETTLING = 64
 _SETTLED_CHANGE = 0.005
 Series = TypeVar("Series", bound=Hashable)
+
+
+def maxwell_line(diagram: Bifurcation) -> Line:
+    """The Maxwell point, named in the legend because the dots at zero biomass would cover a label."""
+    top = max(each.states[:, 0].max() for each in diagram.segments)
+    return Line(
+        [special_value(diagram, "maxwell")] * 2, [0, top], "Maxwell point", "grey", "dotted", thin=True
+    )
 
 
 @dataclass

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import math
+import platform
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,12 +15,13 @@ from drylands.experiments.claims import Judgement, Verdict
 from drylands.experiments.drawing import signed
 from drylands.experiments.experiment import Outcome
 from drylands.experiments.papers import PAPERS
+from drylands.run import usable_cores
 
 RECORD_FORMAT = 1
 _PREFACE = """\
 # The papers' claims
 
-`{command}` wrote this page, in {seconds:,.0f} seconds of processor time.
+`{command}` wrote this page, in {seconds:,.0f} processor seconds ({machine}).
 To renew it, run that command and copy `results/claims.md` to `docs/` and `results/claims.json` to `assets/`.
 
 Of {total} claims, {counts}.
@@ -97,6 +99,7 @@ class Record:
     quick: bool
     seed: int
     seconds: float
+    machine: str
     sizes: dict[str, str]
     claims: tuple[Judgement, ...]
 
@@ -104,7 +107,8 @@ class Record:
     def of(cls, outcomes: list[Outcome], seconds: float) -> "Record":
         claims = tuple(claim for outcome in outcomes for claim in outcome.claims)
         sizes = {outcome.experiment: outcome.size for outcome in outcomes}
-        return cls(outcomes[0].quick, outcomes[0].seed, round(seconds), sizes, claims)
+        machine = f"{platform.machine()}, {usable_cores()} cores"
+        return cls(outcomes[0].quick, outcomes[0].seed, round(seconds), machine, sizes, claims)
 
     def to_json(self) -> str:
         """JSON has no NaN, so a number that could not be measured is null."""
@@ -137,6 +141,7 @@ class Record:
         page = _PREFACE.format(
             command=" ".join(command),
             seconds=self.seconds,
+            machine=self.machine,
             total=len(self.claims),
             counts=tally_sentence(self.claims),
         )

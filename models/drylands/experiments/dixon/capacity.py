@@ -113,7 +113,10 @@ class Capacity(Experiment):
         rains, gaps = self._rains(), years[..., 1] - years[..., 0]
         charts = (
             self._against_size(
-                years, "In true years", YEARS_AXIS, "Each tenfold rise in size adds about the same time."
+                years,
+                "Time to desert, in true years",
+                YEARS_AXIS,
+                "Each tenfold rise in size adds about the same time.",
             ),
             Chart(
                 "What 50 mm of rain is worth",
@@ -125,7 +128,7 @@ class Capacity(Experiment):
                 y_range=(0, 1.5 * np.abs(gaps.mean(axis=0)).max() or 1),
                 log_x=True,
             ),
-            self._against_size(clock, "On the inferred clock", CLOCK_AXIS, CLOCK_SUMMARY),
+            self._against_size(clock, "The same on the inferred clock", CLOCK_AXIS, CLOCK_SUMMARY),
         )
         table = pd.DataFrame(
             {

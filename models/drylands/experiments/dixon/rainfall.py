@@ -131,7 +131,8 @@ class Rainfall(Experiment):
             "From plants 0.1 and water 0.1. Chance matters far more than the rain.",
         )
         index: list[Layer] = [Rule("y", 2, "The paper's value")]
-        for times, name, marker in ((years, "true years", MARKERS[0]), (clock, "inferred clock", MARKERS[1])):
+        markers = iter((MARKERS[0], MARKERS[2], MARKERS[1], MARKERS[3]))
+        for times, name in ((years, "true years"), (clock, "inferred clock")):
             for values, (plant, colour) in zip(
                 sensitivity(times.mean(axis=0), rains), PLANTS.items(), strict=True
             ):
@@ -141,7 +142,7 @@ class Rainfall(Experiment):
                         values,
                         f"{plant.title()}, {name}",
                         colour,
-                        marker=marker,
+                        marker=next(markers),
                     )
                 )
         return (

@@ -7,11 +7,11 @@ import pandas as pd
 
 from drylands.analysis.bifurcation import Bifurcation
 from drylands.analysis.estimates import Estimate
-from drylands.charts import Chart, Colour, Layer, Rule
+from drylands.charts import Chart, Colour, Layer
 from drylands.experiments.claims import Below, Claim, Near
 from drylands.experiments.drawing import branches, special_value, straightness
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps
-from drylands.experiments.lattice_common import BIOMASS_AXIS, RINGS, STRESS_AXIS, SteadyScan
+from drylands.experiments.lattice_common import BIOMASS_AXIS, RINGS, STRESS_AXIS, SteadyScan, maxwell_line
 from drylands.experiments.papers import WEISSMANN
 from drylands.models.lattice import Lattice
 from drylands.parameters import Count, Quantity
@@ -45,7 +45,8 @@ class Transition(Experiment):
         Claim(
             "continuous",
             "The transition is continuous: biomass falls through levels that cannot last without noise",
-            "Biomass at α = −0.7 under the strongest noise, against the 10 at the tipping point",
+            "Biomass at α = −0.7 under the strongest noise, against 10 at the tipping point. The decay "
+            "exponent of Herman and Shnerb's Fig. 7 is the sharper test",
             Below(10),
         ),
         Claim(
@@ -113,7 +114,7 @@ class Transition(Experiment):
     def _findings(self, scan: SteadyScan[int], diagram: Bifurcation) -> Findings:
         layers: tuple[Layer, ...] = (
             *branches(diagram, "Without noise"),
-            Rule("x", special_value(diagram, "maxwell"), "Maxwell point"),
+            maxwell_line(diagram),
             *(
                 scan.points(number, _label(case), _COLOURS[number])
                 for number, case in enumerate(self._cases())

@@ -12,7 +12,7 @@ from drylands.charts import Chart, Layer, Line, Points, Rule
 from drylands.experiments.claims import Claim, Near
 from drylands.experiments.drawing import branches, special_value
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
-from drylands.experiments.lattice_common import BIOMASS_AXIS, STRESS_AXIS
+from drylands.experiments.lattice_common import BIOMASS_AXIS, STRESS_AXIS, maxwell_line
 from drylands.experiments.papers import WEISSMANN
 from drylands.models.lattice import Lattice
 from drylands.progress import Progress, finish
@@ -130,7 +130,7 @@ class FrontVelocity(Experiment):
         )
         biomass: tuple[Layer, ...] = (
             *branches(diagram, "Without noise"),
-            maxwell,
+            maxwell_line(diagram),
             Points(_STRESSES, table["biomass"], "With noise", "green", table["biomass_error"], "triangle"),
         )
 

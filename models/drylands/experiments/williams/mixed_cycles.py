@@ -22,9 +22,7 @@ _SECOND_FACTORIAL = {
     "rainfall_cv": CVS[1:5],
 }
 _FIGURE_SHARE = 0.11
-_LONG_WET_SPELL = (
-    "A long wet spell gives grass time to regrow, and recolonisation carries it through the dry one."
-)
+_LONG_WET_SPELL = "The long cycle starts with its wet spell, which gives grass time to grow, and recolonisation carries it through the dry one."
 Reader = Callable[..., GrassStatistics]
 
 
