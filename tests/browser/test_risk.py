@@ -27,6 +27,12 @@ def ask(page, question, expected):
     expect(answer(page)).to_contain_text(re.compile(expected))
 
 
+def set_control(page, label, value):
+    box = page.get_by_label(f"{label}, exact value").locator("visible=true")
+    box.fill(str(value))
+    box.press("Enter")
+
+
 def click_plot(page, across, up):
     """Click at these shares of the first plot's width and height, once the latest picture is there."""
     wait_for_charts(page)
@@ -54,7 +60,7 @@ def test_a_part_is_built_only_when_opened_and_the_address_names_it(visit):
     expect(page.locator("figure.chart")).to_have_count(2)
     ask(page, "Safe limit", "Grazing up to")
     expect(page).to_have_url(re.compile("limit"))
-    type_value(page, "tolerance", 30)
+    set_control(page, "Risk you accept", 30)
     expect(answer(page)).to_contain_text("under 30 %")
     expect(answer(visit(page.url.partition("?")[2]))).to_contain_text("Grazing up to")
 
@@ -104,12 +110,12 @@ def test_a_click_on_the_map_loads_that_point_into_the_live_view(visit):
 def test_too_much_is_refused_and_long_work_can_be_cancelled(visit):
     page = visit("model=lattice&view=risk")
     expect(answer(page)).to_contain_text("within 30 time units")
-    type_value(page, "runs", 10**6)
+    set_control(page, "Runs", 10**6)
     expect(page.get_by_text(re.compile("Runs .* must be a whole number from 1 to 20000"))).to_be_visible()
-    type_value(page, "runs", 10_000)
-    type_value(page, "horizon", 3000)
+    set_control(page, "Runs", 10_000)
+    set_control(page, "Look ahead", 3000)
     expect(page.get_by_text("Ask for less, or use the command line")).to_be_visible()
-    type_value(page, "horizon", 30)
+    set_control(page, "Look ahead", 30)
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_role("button", name="Start again")).to_be_visible()
 
@@ -125,7 +131,7 @@ def test_a_landscape_has_patterns_and_a_comparison_of_noise_on_a_phone(visit):
     assert_accessible(page)
     screenshot(page, "risk-patterns-phone", full_page=True)
     page.get_by_role("button", name="Gradual or sudden?").click()
-    type_value(page, "noise_side", 16)
+    set_control(page, "Sites a side", 16)
     expect(answer(page)).to_contain_text(re.compile(r"On a square, it takes [\d.]+ more stress"))
     wait_for_charts(page, 2)
     assert_accessible(page)

@@ -83,10 +83,8 @@ def test_the_chance_is_the_librarys_and_says_what_it_means():
 def test_the_baseline_is_in_the_plots_and_the_words(name, model, changes):
     answer = opened(name, model.replace(**changes), model).shown
     assert "baseline" in answer.comparison
-    # The picture of a landscape has the baseline's beside it, and the close-up compares shapes of land.
-    charts = (
-        answer.charts[2:] if name == "patterns" else answer.charts[:1] if name == "noise" else answer.charts
-    )
+    # The picture of a landscape has the baseline's beside it instead.
+    charts = answer.charts[2:] if name == "patterns" else answer.charts
     assert charts
     for chart in charts:
         assert "Baseline" in labels(chart)

@@ -71,6 +71,7 @@ def test_the_numbers_are_identical_though_a_worker_is_killed_midway(cluster):
     xr.testing.assert_identical(step.result.data, drylands.sweep(*request, threads=2).data)
 
 
+@pytest.mark.long
 def test_a_sweep_waits_for_workers_and_outlives_its_scheduler(cluster, tmp_path, caplog, monkeypatch):
     request = (Savanna(), GRID, 100, 3000, 7)
     steps = sweep_steps(*request, scheduler=cluster.address, checkpoint=tmp_path / "saved")

@@ -115,7 +115,7 @@ class NoisePart(Part):
             "Green means 60 % of the biomass at the tipping point here, and bare 10 %.",
             f"Each point is a run of {span(model, self._duration)}, so a slow decline can pass for survival.",
         ]
-        charts = [_whole(model, lever, diagram, now, baseline), _close_up(model, lever, now)]
+        charts = [_whole(model, lever, diagram, now, baseline), _close_up(model, lever, now, baseline)]
         return Answer(sentence, comparison, charts, notes)
 
 
@@ -152,8 +152,13 @@ def _whole(
     return Chart("A square landscape", lever.title, model.states[0].title, tuple(layers), _when_bare(now))
 
 
-def _close_up(model: Model, lever: Quantity, now: dict[str, Transition]) -> Chart:
-    layers: list[Layer] = []
+def _close_up(
+    model: Model, lever: Quantity, now: dict[str, Transition], baseline: dict[str, Transition] | None
+) -> Chart:
+    layers: list[Layer] = [
+        Line(each.curve.index - each.ends, each.curve, "Baseline", "purple", "dashed", thin=True)
+        for each in (baseline or {}).values()
+    ]
     for case, found in now.items():
         shape, strength = case.split()
         style: Any = "solid" if shape == "square" else "dashed"
