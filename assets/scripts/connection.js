@@ -5,7 +5,7 @@ import { notify } from "drylands/notices"
 const RESUME = "drylands-resume"
 const SHORTEST_GAP_MS = 50
 // A first run of a model may have to compile, and a scenario may take a minute to replay.
-const PATIENCE_MS = { frame: 20_000, command: 150_000 }
+const PATIENCE_MS = { frame: 20_000, command: 60_000, replay: 180_000, socket: 30_000 }
 
 function takeResumeNote() {
   try {
@@ -37,6 +37,8 @@ export class Connection {
 
   constructor(onFrame) {
     this.onFrame = onFrame
+    const advice = `The live connection has not opened. The server may need: --share, or --origin ${location.host}`
+    this.#watchdog = setTimeout(() => notify(advice), PATIENCE_MS.socket)
     document.addEventListener("visibilitychange", () => this.wake())
     addEventListener("pagehide", () => this.#lost || this.#send?.({ goodbye: true }))
     addEventListener("pageshow", (event) => event.persisted && location.reload())
@@ -93,7 +95,9 @@ export class Connection {
     this.#commands = []
     this.#nudged = false
     this.#askedAt = performance.now()
-    const patience = this.#underWay.length || !this.#greeted ? PATIENCE_MS.command : PATIENCE_MS.frame
+    const slow = !this.#greeted || this.#underWay.some((each) => each.do === "open" || each.do === "save")
+    const patience = PATIENCE_MS[slow ? "replay" : this.#underWay.length ? "command" : "frame"]
+    clearTimeout(this.#watchdog)
     this.#watchdog = setTimeout(() => this.#recover(), patience)
     this.#send({ ...greeting, commands: this.#underWay, playing: this.#running })
   }

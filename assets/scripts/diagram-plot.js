@@ -4,6 +4,7 @@ import { amount, Figure } from "drylands/figure"
 import { rem } from "drylands/theme"
 
 const TRAIL_SAMPLES = 1500
+const LABEL_REM = 6.3
 
 function lines(branches, stable) {
   const chosen = branches.filter((each) => each.stable === stable)
@@ -23,7 +24,7 @@ export class DiagramPlot extends Figure {
     this.noisy = this.layer("noisy", "Line", ["x", "y"], { line: "blue", line_width: 2.2, line_dash: [2, 4] })
     this.trail = this.layer("trail", "Line", ["x", "y"], { line: "green", line_width: 2.5, line_alpha: 0.45, line_join: "round" })
     this.points = this.layer("points", "Scatter", ["x", "y"], { fill: "paper", line: "orange", line_width: 2, size: 9 })
-    this.names = this.layer("names", "Text", ["x", "y", "text", "text_align", "x_offset", "y_offset"], { text: 0.8, line: "orange", text_baseline: "middle" })
+    this.names = this.layer("names", "Text", ["x", "y", "text", "text_align", "x_offset", "y_offset"], { text: 0.8, line: "orange", backed: true, text_baseline: "middle" })
     this.pinnedDot = this.layer("baseline-dot", "Scatter", ["x", "y"], { fill: "purple", line: "paper", size: 12, marker: "square" })
     this.dot = this.layer("dot", "Scatter", ["x", "y"], { fill: "green", line: "paper", line_width: 2, size: 17 })
   }
@@ -40,33 +41,35 @@ export class DiagramPlot extends Figure {
     this.noisy(diagram.noisy && { x: unpack(diagram.noisy.x), y: unpack(diagram.noisy.y) })
     const each = (read) => diagram.points.map(read)
     const place = { x: each((point) => point.x), y: each((point) => point.y) }
-    const leftward = this.#labelSides(diagram)
+    const spots = this.#labelSpots(diagram)
     this.points(place)
     this.names({
       ...place,
       text: each((point) => point.name),
-      text_align: leftward.map((left) => (left ? "right" : "left")),
-      x_offset: leftward.map((left) => (left ? -8 : 8)),
-      y_offset: each((point) => ({ transcritical: -13, maxwell: -3, fold: 3 })[point.kind] ?? 0),
+      text_align: spots.map((spot) => spot.align),
+      x_offset: spots.map((spot) => spot.right),
+      y_offset: spots.map((spot) => spot.down),
     })
     setLegend(byId("diagram-legend"), [
       { label: "Stable", colour: "ink", shape: "solid" },
       { label: "Unstable", colour: "ink", shape: "dashed" },
-      diagram.noisy && { label: "With erratic rain", colour: "blue", shape: "dotted" },
+      diagram.noisy && { label: "Erratic rain", colour: "blue", shape: "dotted" },
     ])
   }
 
-  /** For each special point, whether its name goes to its left: away from its branches, if there is room. */
-  #labelSides({ points, branches, range: [low, high] }) {
-    const width = this.element.clientWidth - 3.1 * rem()
-    const room = (7.3 * rem()) / width
+  /** Where each special point's name goes: on the side away from its branches, or above it if that is full. */
+  #labelSpots({ points, branches, range: [low, high] }) {
+    const room = (LABEL_REM * rem()) / (this.element.clientWidth - 3.1 * rem())
     const thresholds = branches.filter((each) => !each.stable && unpack(each.y).some((y) => y > 0))
     const middles = thresholds.map((each) => unpack(each.x)).map((x) => (x[0] + x.at(-1)) / 2)
-    return points.map(({ x }) => {
+    return points.map(({ x, kind }) => {
       const share = (x - low) / (high - low)
-      if (share < room || share > 1 - room) return share > 0.5
-      const nearest = middles.toSorted((a, b) => Math.abs(a - x) - Math.abs(b - x))[0]
-      return nearest > x
+      const fits = (left) => (left ? share : 1 - share) > room
+      const [nearest] = middles.toSorted((a, b) => Math.abs(a - x) - Math.abs(b - x))
+      // A fold near the edge opens towards the middle, so there is room inside it.
+      const left = kind !== "transcritical" && share > 0.8 ? true : nearest > x
+      if (fits(left)) return { align: left ? "right" : "left", right: left ? -9 : 9, down: kind === "transcritical" ? -12 : 0 }
+      return { align: share < room / 2 ? "left" : share > 1 - room / 2 ? "right" : "center", right: 0, down: -rem() }
     })
   }
 

@@ -43,13 +43,14 @@ export class Figure {
 
   /**
    * Add a glyph whose `columns` come from a data source, and return a function that sets them.
-   * In `look`, colours are palette names and `text` is a size in rem.
+   * In `look`, colours are palette names `text` is a size in rem, and `backed` text hides the lines behind it.
    */
-  layer(name, kind, columns, { line, fill, text, axis = "default", ...look } = {}) {
+  layer(name, kind, columns, { line, fill, text, backed, axis = "default", ...look } = {}) {
     const source = new Bokeh.ColumnDataSource({ name, data: Object.fromEntries(columns.map((each) => [each, []])) })
     const glyph = new Bokeh[kind]({ ...Object.fromEntries(columns.map((each) => [each, { field: each }])), ...look })
     this.plot.add_glyph(glyph, source, { y_range_name: axis })
     this.paint(() => {
+      if (backed) glyph.setv({ background_fill_color: colour("paper"), background_fill_alpha: 0.8 })
       if (text) return glyph.setv(textLook("", text, line))
       if ("line_color" in glyph) glyph.line_color = line ? colour(line) : null
       if (fill) glyph.fill_color = colour(fill)

@@ -23,6 +23,11 @@ export class Guide {
     const button = (label, click, attributes = {}) => make("button", { ...attributes, click }, label)
     const go = (number) => () => this.command({ do: "lesson", step: number })
     const move = (next) => () => this.#render(step, { choice, ...next })
+    // The run starts again once the student has chosen, so that slow readers miss nothing.
+    const begin = (option) => () => {
+      go(step.number)()
+      move({ stage: "try", choice: option })()
+    }
     const right = step.options.find((each) => each.right)
     const verdict = choice && (choice.right ? "You predicted it." : `The answer: ${right.text}`)
     const last = step.number === step.count
@@ -31,8 +36,8 @@ export class Guide {
       predict: () => [
         words(step.say),
         words(step.predict, {}, "Predict."),
-        ...step.options.map((option) => button(option.text, move({ stage: "try", choice: option }), { class: "option" })),
-        !step.options.length && button("I have a prediction", move({ stage: "try" }), { class: "option" }),
+        ...step.options.map((option) => button(option.text, begin(option), { class: "option" })),
+        !step.options.length && button("I have a prediction", begin(), { class: "option" }),
       ],
       try: () => [
         step.predict ? choice && words(`You said: ${choice.text}`, { class: "note" }) : words(step.say),
@@ -41,12 +46,12 @@ export class Guide {
       ],
       explain: () => [
         words(step.explain, {}, verdict),
-        make("footer", {}, button("Try again", move({ stage: "try" }), { class: "link" }), button(last ? "Finish" : "Next step", go(last ? 0 : step.number + 1), { class: "primary" })),
+        make("footer", {}, button("Try again", begin(choice), { class: "link" }), button(last ? "Finish" : "Next step", go(last ? 0 : step.number + 1), { class: "primary" })),
       ],
     }[stage]()
     const heading = make("h2", { tabindex: "-1" }, step.title)
     const exits = make("span", { class: "buttons" }, step.number > 1 && button("Back", go(step.number - 1), { class: "link" }), button("Leave", go(0), { class: "link" }))
-    const header = make("header", { class: "note" }, make("span", {}, `${step.lesson} · ${step.number} of ${step.count}`), exits)
+    const header = make("header", { class: "note" }, make("span", {}, `${step.number} of ${step.count} · ${step.lesson}`), exits)
     byId("guide").replaceChildren(header, heading, ...body.filter((each) => each))
     if (focus) heading.focus()
   }

@@ -1,6 +1,7 @@
 // The time series, with its events and the marks of changes.
 import { byId, rounded, setLegend } from "drylands/dom"
 import { amount, Figure } from "drylands/figure"
+import { rem } from "drylands/theme"
 import { countUpTo } from "drylands/timeline"
 
 const EVENT_LOOKS = [
@@ -18,7 +19,7 @@ export class SeriesPlot extends Figure {
     this.curve = this.layer("series", "Line", ["x", "y"], { line: "green", line_width: 2.2, line_join: "round" })
     this.events = EVENT_LOOKS.map(({ colour, shape }) => this.layer(shape, "Scatter", ["x", "y"], { fill: colour, marker: shape, size: 9 }))
     this.head = this.layer("head", "Scatter", ["x", "y"], { fill: "green", line: "paper", size: 11 })
-    this.labels = this.layer("labels", "Text", ["x", "y", "text", "text_align", "x_offset"], { text: 0.78, line: "ink", text_baseline: "middle" })
+    this.labels = this.layer("labels", "Text", ["x", "y", "text", "text_align", "x_offset", "y_offset"], { text: 0.78, line: "ink", text_baseline: "middle" })
   }
 
   configure({ setup, settings }) {
@@ -58,7 +59,8 @@ export class SeriesPlot extends Figure {
     this.marks(any && { x: each((mark) => mark.time) })
     this.labels(any && {
       x: each((mark) => mark.time),
-      y: each((mark) => top * ((this.eventColumns.length ? 0.93 : 1.04) - 0.07 * mark.row)),
+      y: each(() => 1.09 * top),
+      y_offset: each((mark) => rem() * (0.6 + 0.95 * (mark.row + (this.eventColumns.length ? 1.5 : 0)))),
       text: each((mark) => mark.label),
       text_align: each((mark) => (mark.time > middle ? "right" : "left")),
       x_offset: each((mark) => (mark.time > middle ? -4 : 4)),

@@ -145,11 +145,17 @@ def test_the_report_stands_alone_and_keeps_text_as_text():
     watcher.watch(2)
     page = watcher.save("report").decode()
     assert "Tipping point at rainfall 374.4 mm" in page
+    assert "chance of a lasting degradation" in page
     assert "Williams and Albertson" in page
     assert page.count('src="data:image/svg+xml') == 4
     assert "<img src=x" not in page
     assert "&lt;img src=x" in page
     assert "http" not in "".join(part.partition('"')[2] for part in page.split("base64,"))
+
+
+@pytest.mark.parametrize("kind", KINDS[1:])
+def test_every_model_has_a_report(kind):
+    assert eventful(kind).save("report").count(b"<li>") >= 7
 
 
 def test_a_shared_link_names_an_address_that_others_can_reach(monkeypatch):

@@ -4,7 +4,6 @@ from typing import Any
 
 from drylands.errors import unknown_name
 from drylands_app.export.plots import LIVE_CHARTS
-from drylands_app.export.report import report
 from drylands_app.export.script import python_script
 from drylands_app.live.playback import Playback
 from drylands_app.scenario import View
@@ -33,6 +32,9 @@ def take_away(what: str, playback: Playback, view: View, lesson_text: str) -> di
     if what == "scenario":
         file = Download(f"{stem}.json", write_scenario(SavedScenario(playback.so_far(), view, lesson_text)))
     elif what == "report":
+        # Imported here because its analyses would slow the server's start.
+        from drylands_app.export.report import report
+
         file = Download(f"{stem}-report.html", report(playback, view))
     elif what == "series.csv":
         file = Download(f"{stem}-series.csv", _history_csv(playback))

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 import jinja2
 
+import drylands
+from drylands.analysis.ensemble import default_horizon
 from drylands.charts import POINT_NAMES
 from drylands.errors import InputError
 from drylands.results import package_version
@@ -18,6 +20,7 @@ from drylands_app.live.playback import Playback
 from drylands_app.scenario import View
 from drylands_app.views.files import chart_file
 
+_RISK_SECONDS = 1
 _MEANINGS = {
     "fold": "beyond it the vegetated state no longer exists",
     "transcritical": "on its kinder side plants spread into bare soil",
@@ -50,6 +53,19 @@ def _findings(playback: Playback, view: View) -> Iterator[str]:
         yield f"{POINT_NAMES[point.kind]} at {where} (now {getattr(model, axis.name):.4g}){meaning}."
 
 
+def _outlook(playback: Playback) -> Iterator[str]:
+    """The Risk page's first answers, where they have meaning and are quick."""
+    model, seed = playback.model, playback.main.run.seed
+    if model.degraded_level is None:
+        return
+    yield drylands.resilience(model).sentence
+    runs = min(2000, int(_RISK_SECONDS / (model.cost * default_horizon(model))))
+    if runs >= 20:
+        rain = playback.rainfall and playback.rainfall.years
+        found = drylands.risk(model, runs=runs, seed=seed, rainfall=rain, threads=1)
+        yield f"{found.sentence} {found.degradation.sentence}"
+
+
 def _pictures(playback: Playback, view: View) -> Iterator[dict[str, str]]:
     for make in LIVE_CHARTS.values():
         try:
@@ -78,7 +94,7 @@ def report(playback: Playback, view: View) -> bytes:
     template = jinja2.Template(read_asset("report.html"), autoescape=True)
     return template.render(
         model=model,
-        findings=list(_findings(playback, view)),
+        findings=[*_findings(playback, view), *_outlook(playback)],
         pictures=list(_pictures(playback, view)),
         settings=settings,
         has_baseline=baseline is not None,

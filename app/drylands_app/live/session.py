@@ -166,7 +166,8 @@ class LiveSession:
             case "lesson":
                 self._leave_lesson()
             case "share":
-                shared = dataclasses.replace(self.view)
+                # Large type and a dark theme suit this screen, not the one that opens the link.
+                shared = dataclasses.replace(self.view, look=())
                 for option in {"hide", "embed"} & set(command):
                     set_view(shared, present.model, option, _text(command, option))
                 self._extras["share"] = share_card(_text(command, "address"), present, shared)
