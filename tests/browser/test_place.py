@@ -70,6 +70,16 @@ def test_questions_are_asked_and_a_failure_changes_nothing(visit):
     expect(answer(visit("view=place"))).to_have_text("What about here?")
 
 
+@pytest.mark.long
+def test_a_file_near_the_limit_arrives(visit):
+    page = visit("view=place")
+    days = pd.date_range("1901-01-01", "2000-12-31")
+    text = "Date,Rain (mm),Remarks\n" + "".join(f"{day:%F},1.0,{'dry ' * 165}\n" for day in days)
+    assert 24e6 < len(text) < 25e6
+    upload(page, "Choose a rainfall file", as_file("century.csv", text))
+    expect(answer(page)).to_contain_text("365 mm")
+
+
 def test_pasted_rows_with_gaps(visit):
     page = visit("model=savanna&view=place")
     days = pd.date_range("2001-01-01", "2002-12-31").delete([40, 500])

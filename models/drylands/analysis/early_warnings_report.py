@@ -52,7 +52,7 @@ def series_charts(record: "SeriesRecord", signals: EarlyWarnings | None) -> list
 
 
 def sudden_shift(signals: EarlyWarnings) -> float | None:
-    """The last time before a step in the series, if a line with a step fits far better than one without."""
+    """The last time before a step in the series, if it is late and explains most of what a line does not."""
     table = signals.series
     values, size = (table["value"] - table["season"]).to_numpy(), len(table)
     place = np.arange(size) - (size - 1) / 2
@@ -64,7 +64,7 @@ def sudden_shift(signals: EarlyWarnings) -> float | None:
     spread = before * (size - before) / size - np.cumsum(place)[:-1] ** 2 / (place @ place)
     shares = np.cumsum(left)[:-1] ** 2 / spread / (left @ left)
     last = int(np.argmax(shares))
-    if shares[last] < 0.55 or last < size / 5:
+    if shares[last] < 0.55 or last < 0.4 * size:
         return None
     # Back to the foot of the step, and then a time between that point and the next with few digits.
     direction = -np.sign(np.cumsum(left)[last])

@@ -35,7 +35,10 @@ class Alignment:
         self.time_columns = sum(bool(role(each.text)) or each.text == "mm" for each in names[:3])
         picked = [self._values(line) for line in lines[:: len(lines) // 300 + 1]]
         counts = Counter(map(len, picked))
-        self.width = len(names) if counts[len(names)] and names else counts.most_common(1)[0][0]
+        # A remark at the end of a few rows is no column.
+        fitting = [row for row in picked if names and len(row) == len(names)]
+        fits = len(fitting) > len(picked) / 5 or any(kinds[row[-1].text] != Kind.TEXT for row in fitting)
+        self.width = len(names) if fits else counts.most_common(1)[0][0]
         columns = list(zip(*(row for row in picked if len(row) == self.width), strict=True))
         self.spans = [
             (min(each.start for each in words), max(each.end for each in words)) for words in columns

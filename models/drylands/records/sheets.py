@@ -94,7 +94,7 @@ def _delimiter(lines: list[str]) -> str:
 
     `csv.Sniffer` looks for regular counts instead, and so takes decimal commas for separators.
     """
-    filled = [line[:2000] for line in lines if line.strip() and not line.startswith("#")]
+    filled = [line[:5000] for line in lines if line.strip() and not line.startswith("#")]
     picked = [line for line in filled[:: len(filled) // 150 + 1] if re.search(r"\d", line)]
 
     def score(delimiter: str) -> float:
@@ -108,7 +108,7 @@ def _delimiter(lines: list[str]) -> str:
         return total * {" ": 0.7, ",": 0.9}.get(delimiter, 1)
 
     best = max("\t;|, ", key=score)
-    if score(best) < 0.1 * len(picked):
+    if 2 * sum(best in line.strip() for line in picked) < len(picked):
         return "\t"
     # A lone column with decimal commas, under a heading that has no comma.
     if (

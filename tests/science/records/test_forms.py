@@ -337,6 +337,7 @@ def dates_down_years_across():
 
 
 FORMS |= {
+    "long_remarks": lambda: long("Year,Rain,Remarks", "{t},{v}," + "dry " * 99, ANNUAL),
     "total_first": lambda: joined([[year, ANNUAL[year], *row] for year, row in WIDE.items()], " "),
     "format_as_heading": lambda: long(
         "station,YYYY-MM-DD,daily_rain,daily_rain_source", "15590,{t:%F},{v},25"

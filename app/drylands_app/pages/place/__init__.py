@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+import panel as pn
+
 from drylands_app.kit import Tabs, stack
 from drylands_app.pages.place.rainfall import RainfallPart
 from drylands_app.pages.place.signs import SignsPart
@@ -25,4 +27,8 @@ def build(visit: "Visit") -> Any:
 
     tabs = Tabs("Your place", _PARTS, visit.item, move_to)
     show(tabs.value)
-    return stack(tabs, *parts.values())
+    page = stack(tabs, *parts.values())
+    for box in page.select(pn.Column):
+        # Panel's hidden scroll button would take a cell of each grid.
+        box.stylesheets = [".scroll-button { display: none }"]
+    return page

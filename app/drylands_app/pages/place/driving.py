@@ -87,7 +87,7 @@ class Driving:
         self._advice = Block()
         self._with_years = [
             Button("Replay the years", self._replay),
-            Button("Shuffle the years", self._shuffle),
+            Button("Shuffle them", self._shuffle),
             Button(f"Run {FUTURES} futures", self._run_futures),
         ]
         self._help = Text(

@@ -223,7 +223,7 @@ class SignsPart:
         method = (
             "The trend is removed, and three measures are taken in a moving window. Each is compared with "
             "made-up series that have the same memory but never change: p is the share of those that rise as "
-            "steadily by chance."
+            "steadily by chance. A steady climb can therefore count even if it stays inside the grey band."
         )
         self._notes.show(*(tag("p", note, cls="note") for note in (*findings.notes, method)))
         self._overview.show(findings.overview)

@@ -71,7 +71,7 @@ class Source:
         self.paste_button = Button("Paste rows", self._toggle_paste)
         self._job = JobView(visit, self._arrive)
         self._problem = Block(on_action=self._answer)
-        self._question = Text(style="answer")
+        self._question = Text(style="h2")
         self._buttons = Block(on_action=self._answer)
         self._menu = Select("Your answer", {}, on_change=self._answer)
         self._preview = Block()
