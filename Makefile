@@ -23,7 +23,6 @@ lint: $(VENV)/.test-tools
 
 benchmarks: $(VENV)/.test-tools
 	$(BIN)/pip install --quiet -c constraints.txt -e ".[benchmarks]"
-	$(BIN)/pip install --quiet --no-deps -c constraints.txt ewstools
 	for each in lattice ensembles early_warnings startup classroom; do $(BIN)/python -m benchmarks.$$each || exit; done
 
 docs: $(VENV)/.installed

@@ -20,6 +20,7 @@ function slider(field, report, whileDragged) {
   }
   function display(value) {
     box.value = rounded(value, 6)
+    box.style.width = `${Math.max(4, box.value.length + 1.5)}ch`
     range.setAttribute("aria-valuetext", `${box.value} ${field.unit}`.trim())
     range.style.setProperty("--filled", `${(100 * (range.value - range.min)) / (range.max - range.min)}%`)
   }

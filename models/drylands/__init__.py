@@ -15,6 +15,8 @@ _HOMES = {
     "SoilMoisture": "models.soil_moisture",
     "WaterVegetation": "models.water_vegetation",
     "AmbiguousFileError": "records",
+    "RainfallRecord": "records",
+    "SeriesRecord": "records",
     "read_rainfall": "records",
     "read_series": "records",
     "early_warnings": "analysis.early_warnings",

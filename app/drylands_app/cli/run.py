@@ -5,11 +5,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
-import drylands
 from drylands.errors import InputError
 from drylands.model import Model
 from drylands.models import MODEL_KEYS, model_class
 from drylands_app.cli.options import add_model_arguments, model_from, written_whole
+from drylands_app.cli.rainfall import add_reading_arguments, read_record
 
 
 def _parameter_list() -> str:
@@ -28,18 +28,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--seed", type=int, metavar="S", help="drawn afresh, and printed, if left out")
     parser.add_argument("--every", type=float, metavar="T", help="the time between samples")
     parser.add_argument("--rainfall", metavar="FILE", help="a record that replaces the random rain")
-    parser.add_argument("--series", metavar="NAME", help="the record's station or column, if it has several")
-    parser.add_argument("--unit", help="the record's unit, if it does not say")
+    add_reading_arguments(parser)
     parser.add_argument("--out", type=Path, required=True, metavar="FILE", help="ending in .csv or .nc")
     parser.epilog, parser.formatter_class = _parameter_list(), argparse.RawDescriptionHelpFormatter
 
 
-def _read_record(args: argparse.Namespace, model: Model) -> Any:
+def _yearly_rain(args: argparse.Namespace, model: Model) -> Any:
     if args.rainfall is None:
         return None
     if model.rainfall_range is None:
         raise InputError(f"The {model.key} model has no rainfall, so a record cannot drive it.")
-    annual = drylands.read_rainfall(args.rainfall, series=args.series, unit=args.unit).annual
+    annual = read_record(args.rainfall, args).annual
     if annual.size:
         note = f"Rain: {annual.size} complete years from {annual.index[0]} to {annual.index[-1]}, in order"
         repeats = args.duration > annual.size * model.rain_year
@@ -52,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
     if suffix not in (".csv", ".nc"):
         raise InputError(f"--out must end in .csv or .nc, not {args.out.name}.")
     model = model_from(args)
-    rainfall = _read_record(args, model)
+    rainfall = _yearly_rain(args, model)
     with written_whole(args.out) as scratch:
         result = model.simulate(args.duration, args.runs, args.seed, every=args.every, rainfall=rainfall)
         if suffix == ".nc":

@@ -7,7 +7,14 @@ import panel as pn
 
 def _box(objects: tuple[Any, ...], **styles: str) -> pn.Column:
     styles = {name.replace("_", "-"): value for name, value in styles.items()}
-    return pn.Column(*objects, margin=0, sizing_mode="stretch_width", styles={"min-width": "0", **styles})
+    return pn.Column(
+        *objects,
+        margin=0,
+        sizing_mode="stretch_width",
+        styles={"min-width": "0", **styles},
+        # Panel's unseen scroll button would take up a cell or a gap.
+        stylesheets=[".scroll-button { display: none }"],
+    )
 
 
 def stack(*objects: Any) -> pn.Column:

@@ -27,8 +27,4 @@ def build(visit: "Visit") -> Any:
 
     tabs = Tabs("Your place", _PARTS, visit.item, move_to)
     show(tabs.value)
-    page = stack(tabs, *parts.values())
-    for box in page.select(pn.Column):
-        # Panel's hidden scroll button would take a cell of each grid.
-        box.stylesheets = [".scroll-button { display: none }"]
-    return page
+    return stack(tabs, *parts.values())
