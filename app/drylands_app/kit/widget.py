@@ -27,6 +27,11 @@ class Mount(JSComponent):
     def _handle_msg(self, data: Any) -> None:
         self._receiver(data)
 
+    def _process_bokeh_event(self, doc: Any, event: Any) -> None:
+        # Panel's own version also feeds a busy indicator that we lack, at a sixth of the server's work.
+        with set_curdoc(doc):
+            self._process_event(event)
+
 
 class Widget(pn.viewable.Viewer):
     """A piece of a page. The server's copy of its state is the truth; the browser only sends requests."""

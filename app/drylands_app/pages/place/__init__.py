@@ -2,8 +2,6 @@
 
 from typing import TYPE_CHECKING, Any
 
-import panel as pn
-
 from drylands_app.kit import Tabs, stack
 from drylands_app.pages.place.rainfall import RainfallPart
 from drylands_app.pages.place.signs import SignsPart
