@@ -38,6 +38,7 @@ def test_teacher_changes_a_figure_and_takes_it_live(visit):
     wait_for_charts(page)
     verdicts = page.locator(".tile .badge:visible")
     expect(verdicts).to_have_count(len(EXPERIMENTS["williams-fig3"].claims))
+    assert page.locator("figure.chart:visible").bounding_box()["width"] > 900
     screenshot(page, "papers-figure")
     assert_accessible(page)
 
@@ -46,7 +47,7 @@ def test_teacher_changes_a_figure_and_takes_it_live(visit):
         return saved(page, button(page, "CSV")).read_bytes()
 
     before = numbers()
-    box = page.locator("#page-papers [data-name=grazing] .reading input")
+    box = page.locator("#page-papers").get_by_label("Grazing, exact value")
     box.fill("7")
     box.press("Enter")
     expect(page.locator("#page-papers .error:visible")).to_contain_text("from 0 to 0.8")

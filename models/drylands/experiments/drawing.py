@@ -1,5 +1,6 @@
 """Small pieces that several figures share."""
 
+import dataclasses
 import re
 from collections.abc import Iterable
 from typing import Literal
@@ -8,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from drylands.analysis.bifurcation import Bifurcation
-from drylands.charts import Colour, Line
+from drylands.charts import Chart, Colour, Layer, Line, Map, Points
 
 MARKERS: tuple[Literal["circle", "square", "triangle", "diamond"], ...] = (
     "circle",
@@ -36,6 +37,22 @@ def branches(diagram: Bifurcation, label: str, colour: Colour = "ink", thin: boo
         )
         for each in diagram.segments
     ]
+
+
+def _is_blank(layer: Layer) -> bool:
+    if not isinstance(layer, Line | Points | Map):
+        return False
+    return not np.isfinite(layer.z if isinstance(layer, Map) else layer.y).any()
+
+
+def tidied(chart: Chart) -> Chart:
+    """Without layers that hold nothing yet, and with room so that the outermost dots are not cut in half."""
+    chart = dataclasses.replace(chart, layers=tuple(each for each in chart.layers if not _is_blank(each)))
+    if chart.x_range or chart.log_x or not any(isinstance(each, Points) for each in chart.layers):
+        return chart
+    x = np.concatenate([np.ravel(each.x) for each in chart.layers if isinstance(each, Line | Points)])
+    margin = 0.04 * np.ptp(x)
+    return dataclasses.replace(chart, x_range=(x.min() - margin, x.max() + margin)) if margin > 0 else chart
 
 
 def special_value(diagram: Bifurcation, kind: str) -> float:

@@ -14,6 +14,7 @@ from drylands.analysis.estimates import Estimate
 from drylands.charts import Chart
 from drylands.errors import check_count, unknown_name
 from drylands.experiments.claims import Claim, Judgement, judge
+from drylands.experiments.drawing import tidied
 from drylands.experiments.papers import Paper
 from drylands.model import Model
 from drylands.parameters import Parameter, Quantity, Value
@@ -164,7 +165,7 @@ class Experiment(param.Parameterized):
             seed=effort.seed,
             size=self._size(effort),
             finished=finished,
-            charts=found.charts,
+            charts=tuple(map(tidied, found.charts)),
             tables=found.tables,
             claims=claims,
         )

@@ -40,6 +40,8 @@ class FigureView:
         }
         self.size = Tabs("Size", _SIZES, on_change=lambda _: self.start())
         self.job, self.charts = JobView(visit, self._show), ChartGrid(height=290)
+        # Panel's unseen scroll button would take the grid's first cell.
+        self.charts.__panel__().stylesheets = [".scroll-button { display: none }"]
         self.live, self.verdicts, self._size_note = Block(on_action=self._open_live), Block(), Block()
         settings = card(
             Block(tag("h3", "Settings")),
@@ -112,7 +114,7 @@ class FigureView:
 
     def _show(self, outcome: Outcome) -> None:
         self.charts.show(outcome.charts)
-        self._size_note.show(tag("div", f"{outcome.size} Seed {outcome.seed}.", cls="note"))
+        self._size_note.show(tag("div", f"{outcome.size} Seed\u00a0{outcome.seed}.", cls="note"))
         self._show_verdicts(outcome)
 
     def _show_verdicts(self, outcome: Outcome | None) -> None:

@@ -29,7 +29,7 @@ def _column(paper: Paper) -> Tag:
     )
     return tag(
         "section",
-        tag("h3", paper.authors, title=paper.title, style="align-self: end"),
+        tag("h3", paper.authors, title=paper.title),
         tag("div", paper.finding, cls="note"),
         tag("div", *tiles, cls="flow", style="align-content: start; margin: .3rem 0 .6rem"),
         # Shared rows keep the first tiles level, however the headings wrap.

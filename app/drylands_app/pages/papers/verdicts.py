@@ -75,8 +75,10 @@ def claim_table(caption: str, claims: Iterable[Judgement]) -> Tag:
                 style="min-width: 14rem",
             ),
             _badge(claim.verdict, _WORDS[claim.verdict].capitalize()),
-            signed(claim.expected),
-            signed(claim.ours),
+            *(
+                tag("span", signed(each), style="white-space: nowrap")
+                for each in (claim.expected, claim.ours)
+            ),
         ]
 
     return table(caption, ("Figure", "Claim", "Verdict", "Paper", "Ours"), map(cells, claims))

@@ -199,9 +199,10 @@ class StableStates(Experiment):
             Chart(
                 f"Erratic rain: the potentials at CV {cvs[1]:g}",
                 "Plant cover v",
-                "Stochastic potential, 1 − ln(p / peak)",
+                "Stochastic potential",
                 potentials,
-                "Each climate has a single valley. A curve that ends on its way down leads to bare soil.",
+                "The height is 1 − ln(density / its peak). Each climate has a single valley. A curve "
+                "that ends on its way down leads to bare soil.",
                 x_range=(0, 1),
                 y_range=(0.8, 1000),
                 log_y=True,

@@ -96,14 +96,14 @@ class Degradation(SavannaExperiment):
             for name, title, label, limits, summary in (
                 (
                     "frequency",
-                    "How often",
+                    "Share of years degraded",
                     "Share of years",
                     (0, 1),
                     "Degraded years have 0.3 kg/m² of grass or less.",
                 ),
                 (
                     "spell",
-                    "How long",
+                    "Years that a spell lasts",
                     "Years a spell",
                     (0, 100),
                     "A spell still under way at year 100 ends there.",

@@ -22,7 +22,10 @@ _SECOND_FACTORIAL = {
     "rainfall_cv": CVS[1:5],
 }
 _FIGURE_SHARE = 0.11
-_LONG_WET_SPELL = "The long cycle starts with its wet spell, which gives grass time to grow, and recolonisation carries it through the dry one."
+_LONG_WET_SPELL = (
+    "The long cycle starts with its wet spell, which gives grass time to grow, and recolonisation carries "
+    "it through the dry one."
+)
 Reader = Callable[..., GrassStatistics]
 
 

@@ -140,13 +140,12 @@ class PhasePlane(SavannaExperiment):
             if len(states) == 3
             else f"Every start ends {'with' if stable['grass'].max() > 0 else 'without'} grass."
         )
-        shown = tuple(each for each in layers if np.size(each.x))
         limits = (-0.02 * top, top)
         return Chart(
             f"Grass and roots at {model.rainfall_mean:g} mm",
             GRASS_AXIS,
             "Roots (kg/m²)",
-            shown,
+            layers,
             summary,
             limits,
             limits,
