@@ -215,7 +215,8 @@ def _calm_land(model: "Model", floors: dict[str, float]) -> tuple[Callable[[int]
             state = flow.advance(np.maximum(state, floor), ticks * model.step, model)
         return float(state[0, 0])
 
-    return advance, 1000 if flow.is_map else 2**62
+    # A map is sown at every step, since stages of uneven length would leave a sawtooth.
+    return advance, 1 if flow.is_map else 2**62
 
 
 def _noisy_land(

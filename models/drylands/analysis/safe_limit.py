@@ -16,6 +16,7 @@ from drylands.analysis.ensemble import (
     checked_seed,
     checked_threads,
     checked_time,
+    confidence_interval,
     default_horizon,
     degradation,
     run_seconds,
@@ -160,11 +161,12 @@ def _sentence(search: Search, curve: Curve, limits: dict[int, Limit]) -> str:
     else:
         reach = f"of at least {setting(lever, limits[-1].value)}"
     intervals = " and ".join(_interval(lever, each) for each in limits.values())
-    doubt = (
-        "nothing is left to chance"
-        if search.certain
-        else f"95 % interval{'s' * (len(limits) - 1)} {intervals}"
-    )
+    if search.certain:
+        doubt = "nothing is left to chance"
+    elif confidence_interval(0, search.runs)[1] > search.tolerance:
+        doubt = "a rough guide: there were too few runs to be sure"
+    else:
+        doubt = f"95 % interval{'s' * (len(limits) - 1)} {intervals}"
     elsewhere = int((curve.chance <= search.tolerance).sum()) > len(safe_rows)
     return f"{lever.label} {reach} {aim} ({doubt})." + " Some settings further off are safe too." * elsewhere
 

@@ -44,6 +44,13 @@ def test_more_runs_narrow_the_interval():
     assert many.high - many.low < (few.high - few.low) / 2
 
 
+def test_too_few_runs_give_no_cautious_end():
+    few, enough = (drylands.safe_limit(Savanna(), "grazing", runs=each, seed=2) for each in (35, 36))
+    assert math.isnan(few.highest.low)
+    assert "too few runs" in few.sentence
+    assert enough.highest.low <= enough.highest.value
+
+
 def test_it_says_when_no_setting_or_every_setting_will_do():
     none = drylands.safe_limit(Savanna(grazing=0.9), runs=100, seed=1)
     assert (none.outcome, none.lowest, none.highest) == ("none", None, None)

@@ -108,7 +108,7 @@ class LimitPart(Part):
             (-2, 102),
             log_x=lever.log and now.curve.index[0] > 0,
         )
-        notes = [now.degradation.sentence, f"Every setting meets the same {now.runs:,} runs of weather."]
+        notes = [now.degradation.sentence, f"Every setting meets the same luck (runs: {now.runs:,})."]
         return Answer(now.sentence, self._comparison(lever, now, baseline, len(result) > 1), [chart], notes)
 
     def _comparison(self, lever: Quantity, now: SafeLimit, baseline: SafeLimit | None, wanted: bool) -> str:

@@ -92,10 +92,8 @@ class Part:
         self._complete = False
         self._words = Block(on_action=lambda _: self.update())
         self._about, self._details = Block(), Block()
-        self._fields, self._charts, waiting = stack(), grid(narrowest=self.narrowest_chart), stack(self.job)
-        for each in (self._fields, self._charts):
-            # Panel gives a column an unseen button, which would take up a cell.
-            each.stylesheets = [".scroll-button { display: none }"]
+        self._fields, self._charts = stack(), grid(narrowest=self.narrowest_chart)
+        waiting = stack(self.job)
         # Its room is kept, so that nothing moves as work starts and ends.
         waiting.styles = waiting.styles | {"min-height": "2.6rem", "justify-content": "center"}
         sidebar = stack(card(self._about, self._fields), waiting)

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from drylands.analysis import levers
 from drylands.analysis.bifurcation import Bifurcation
 from drylands.analysis.ensemble import run_seconds
@@ -168,7 +170,10 @@ def _loop_chart(model: Model, lever: Quantity, loops: Loops) -> Chart:
     elif loops.chosen:
         layers.append(Trace(*points(loops.chosen), "This ramp", seconds=6))
     summary = "Where the way back differs from the way there, undoing a change does not undo its harm."
-    return Chart("The way there and the way back", lever.title, state.title, tuple(layers), summary)
+    values = np.concatenate([np.asarray(each.x) for each in layers if isinstance(each, Line | Trace)])
+    # Room for the dot, which ends at one end.
+    across = values.min() - 0.03 * np.ptp(values), values.max() + 0.03 * np.ptp(values)
+    return Chart("The way there and the way back", lever.title, state.title, tuple(layers), summary, across)
 
 
 def _narrowing_chart(model: Model, lever: Quantity, loops: Loops) -> Chart:
