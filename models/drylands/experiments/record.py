@@ -32,7 +32,7 @@ Each claim's test is declared in the code beside its statement. No model is tune
 
 | The paper gives | Ours passes if it is |
 |---|---|
-| A number | Within the tolerance shown. For a number given as "about", that is its rounding or 10%, whichever is larger. Our own error never widens it |
+| A number | Within the tolerance shown, which our own error never widens. A round number gets its rounding or 10%, whichever is larger; the decay exponent and the seed bank's noisy shifts get 0.03 |
 | A direction | On that side of the bound by two standard errors. For words such as "strongly", the bound is ours |
 
 | Verdict | Meaning |
@@ -67,7 +67,7 @@ found.outcomes["dixon-fig3"].tables   # DataFrames by name; also .charts and .si
 ```
 
 `--out` writes each chart as PNG, SVG and CSV, each table as CSV, and the claims as CSV, JSON and Markdown.
-Changed settings give figures and no verdicts. A verdict at reduced size can differ from this page's.
+Changed settings give figures and no verdicts. A close verdict can differ at reduced size.
 The exit status is 0 whatever the verdicts.
 
 ## Experiments and their sizes
