@@ -43,7 +43,7 @@ def test_a_refused_value_leaves_the_run_alone():
     watcher = Watcher("model=savanna")
     watcher.watch(1)
     assert "from 0 to 1" in watcher.set("grazing", "12")["notices"][0]
-    assert (watcher.playback.model.grazing, watcher.playback.changes) == (0.3, [])
+    assert (watcher.playback.model.grazing, watcher.playback.so_far().changes) == (0.3, [])
 
 
 def test_a_baseline_meets_the_same_weather():

@@ -75,10 +75,16 @@ def test_the_python_script_makes_the_same_run(kind):
     assert "alert" not in script
 
 
+def test_too_many_changes_to_save_are_explained(monkeypatch):
+    monkeypatch.setattr(limits, "MAX_CHANGES", 2)
+    frame = Watcher().send(*[{"do": "clear"}] * 3, {"do": "save", "what": "scenario"})
+    assert "too many to save" in frame["notices"][0]
+
+
 def test_a_format_1_scenario_still_opens_whole():
     watcher = Watcher()
     assert not watcher.send({"do": "open", "text": RELEASED.read_text()}).get("notices")
-    assert watcher.playback.changes == json.loads(RELEASED.read_text())["changes"]
+    assert watcher.playback.so_far().changes == json.loads(RELEASED.read_text())["changes"]
     assert [track.history[1:4, -1].tolist() for track in watcher.playback.tracks] == [
         pytest.approx(each) for each in json.loads(RELEASED.read_text())["expected_states"]
     ]

@@ -1,6 +1,7 @@
 """A scenario being played: its run, its baseline, and the changes made along the way."""
 
 import dataclasses
+import json
 import time
 from collections import deque
 from typing import Any, NamedTuple
@@ -48,8 +49,8 @@ class Playback:
         """Start the scenario at time 0. Call `replay` to go on to where it was saved."""
         self._start = scenario
         self.rainfall, self.baseline_rainfall = scenario.rainfall, scenario.baseline_rainfall
-        self.changes: list[Change] | None = []
-        """None once there have been too many to remember."""
+        # As lines of JSON, which take a seventh of the memory of the mappings.
+        self._changes = bytearray()
         self.marks: deque[Mark] = deque(maxlen=200)
         self.revision = 0
         """Counts changes, so that views can tell when to look again."""
@@ -98,11 +99,12 @@ class Playback:
 
     def so_far(self) -> Scenario:
         """A scenario that replays to this very moment."""
-        if self.changes is None:
+        if self.revision > limits.MAX_CHANGES:
             raise InputError(
                 f"This run has had over {limits.MAX_CHANGES:,} changes, too many to save. Reset it first."
             )
-        return dataclasses.replace(self._start, changes=list(self.changes), duration=self.time)
+        changes = [json.loads(line) for line in self._changes.splitlines()]
+        return dataclasses.replace(self._start, changes=changes, duration=self.time)
 
     def advance_to(self, time: float) -> None:
         for track in self.tracks:
@@ -143,10 +145,8 @@ class Playback:
         topic, label, arguments = actions[name](change)
         self.revision += 1
         self.marks.append(Mark(self.revision, self.time, topic, label))
-        if self.changes is not None:
-            self.changes.append({"time": self.time, "do": name, **arguments})
-            if len(self.changes) > limits.MAX_CHANGES:
-                self.changes = None
+        if self.revision <= limits.MAX_CHANGES:
+            self._changes += json.dumps({"time": self.time, "do": name, **arguments}).encode() + b"\n"
 
     # Each action returns its mark's topic and label, and its checked arguments.
 
