@@ -40,8 +40,6 @@ class FigureView:
         }
         self.size = Tabs("Size", _SIZES, on_change=lambda _: self.start())
         self.job, self.charts = JobView(visit, self._show), ChartGrid(height=290)
-        # Panel's unseen scroll button would take the grid's first cell.
-        self.charts.__panel__().stylesheets = [".scroll-button { display: none }"]
         self.live, self.verdicts, self._size_note = Block(on_action=self._open_live), Block(), Block()
         settings = card(
             Block(tag("h3", "Settings")),
