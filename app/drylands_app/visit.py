@@ -4,7 +4,7 @@ import importlib
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -18,8 +18,16 @@ from drylands_app.kit.cards import DRAWING
 from drylands_app.lessons import Lesson
 from drylands_app.links import read_seed
 from drylands_app.live.session import LiveSession
-from drylands_app.scenario import PAGES, Scenario, rainfall_record
+from drylands_app.scenario import PAGES, Rainfall, Scenario, rainfall_record
 from drylands_app.visitors import VISITORS
+
+
+class LiveRun(NamedTuple):
+    """A copy of a run's model, the record that drives it, and its headline field, where it has them."""
+
+    model: Model
+    rainfall: Rainfall | None
+    landscape: Floats | None
 
 
 class Visit:
@@ -52,22 +60,19 @@ class Visit:
         return self._session.playback.main.run.seed
 
     @property
-    def rainfall(self) -> Floats | None:
-        record = self._session.playback.rainfall
-        return None if record is None else record.years.copy()
+    def time(self) -> float:
+        return self._session.playback.time
 
-    @property
-    def rainfall_name(self) -> str:
-        record = self._session.playback.rainfall
-        return "" if record is None else record.name
+    def runs(self) -> list[LiveRun]:
+        """The live run, then the baseline if one is pinned."""
+        playback = self._session.playback
+        pairs = zip(playback.tracks, (playback.rainfall, playback.baseline_rainfall), strict=False)
+        return [LiveRun(track.model.replace(), record, track.landscape()) for track, record in pairs]
 
     def history(self) -> pd.DataFrame:
         track = self._session.playback.main
         time, *series = track.history
         return pd.DataFrame(dict(zip(track.names, series, strict=True)), index=pd.Index(time, name="time"))
-
-    def landscape(self) -> Floats | None:
-        return self._session.playback.main.landscape()
 
     @property
     def item(self) -> str:

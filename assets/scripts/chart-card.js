@@ -53,7 +53,7 @@ async function embed(plotText, holder, onClick) {
   }
 }
 
-export function chart({ spec, send, showError }) {
+export function chart({ spec, send, listen, showError }) {
   const heading = make("h3")
   const icon = byId("page-live").querySelector(".saver svg").cloneNode()
   icon.append(byId("i-save").firstElementChild.cloneNode())
@@ -68,6 +68,13 @@ export function chart({ spec, send, showError }) {
   let wanted = ""
   let dispose = () => {}
   let drawing = Promise.resolve()
+  let shown = null
+  let awaited = false
+  const showBusy = () => element.setAttribute("aria-busy", awaited || shown !== wanted)
+  listen((message) => {
+    awaited = message.drawing ?? awaited
+    showBusy()
+  })
 
   // The new plot is drawn unseen and then swapped in, so that nothing flickers.
   function draw() {
@@ -79,7 +86,8 @@ export function chart({ spec, send, showError }) {
       dispose()
       dispose = disposeNew
       holder.style.visibility = ""
-      element.setAttribute("aria-busy", text !== wanted)
+      shown = text
+      showBusy()
     }).catch((error) => {
       console.error(error)
       showError("This plot could not be drawn.")
@@ -98,7 +106,7 @@ export function chart({ spec, send, showError }) {
       const text = item ? JSON.stringify(item) : ""
       if (text === wanted) return
       wanted = text
-      element.setAttribute("aria-busy", "true")
+      showBusy()
       draw()
     },
     remove() {

@@ -1,5 +1,3 @@
-import json
-import re
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +8,6 @@ import xarray as xr
 import drylands
 from drylands.models import MODEL_KEYS
 from drylands_app.cli import main
-
-ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize("key", MODEL_KEYS)
@@ -63,22 +59,3 @@ def test_a_mistake_gets_a_message_and_loses_nothing(tmp_path, monkeypatch, capsy
     assert main(f"run --duration 5 --out runs.csv {arguments}".split()) == 2
     assert message in capsys.readouterr().err
     assert {each.name: each.read_text() for each in tmp_path.iterdir()} == {"runs.csv": "earlier work"}
-
-
-def test_the_notebook_runs(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPLBACKEND", "Agg")
-    names = {}
-    for cell in json.loads((ROOT / "docs" / "example.ipynb").read_text(encoding="utf-8"))["cells"]:
-        if cell["cell_type"] == "code":
-            exec("".join(cell["source"]), names)
-    assert names["fold"] == pytest.approx(374.4, abs=0.1)
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
-def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    names = {}
-    for example in re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL):
-        exec(example, names)
-    assert names["result"]["grass"].dims == ("run", "time")

@@ -13,6 +13,7 @@ from drylands.errors import InputError
 from drylands.results import package_version
 from drylands_app.assets import read_asset
 from drylands_app.export.plots import LIVE_CHARTS
+from drylands_app.futures import SHUFFLED, shuffled_rain
 from drylands_app.links import write_link
 from drylands_app.live import narration, theory
 from drylands_app.live.frames import chosen_axis
@@ -61,9 +62,10 @@ def _outlook(playback: Playback) -> Iterator[str]:
     yield drylands.resilience(model).sentence
     runs = min(2000, int(_RISK_SECONDS / (model.cost * default_horizon(model))))
     if runs >= 20:
-        rain = playback.rainfall and playback.rainfall.years
+        record = playback.rainfall.years if playback.rainfall else None
+        rain = shuffled_rain(model, record, default_horizon(model), runs, seed)
         found = drylands.risk(model, runs=runs, seed=seed, rainfall=rain, threads=1)
-        yield f"{found.sentence} {found.degradation.sentence}"
+        yield f"{found.sentence} {found.degradation.sentence} {SHUFFLED * (rain is not None)}".strip()
 
 
 def _pictures(playback: Playback, view: View) -> Iterator[dict[str, str]]:

@@ -49,6 +49,7 @@ class ChartCard(Widget):
     def _draw_latest(self) -> None:
         if not self._drawing and self.chart is not None:
             self._drawing = True
+            self._send(drawing=True)
             DRAWING.submit(self._draw, self.chart)
 
     def _draw(self, chart: Chart) -> None:
@@ -64,7 +65,9 @@ class ChartCard(Widget):
         def deliver() -> None:
             self._drawing = False
             self._update(**drawn)
-            if self.chart is not chart:
+            if self.chart is chart:
+                self._send(drawing=False)
+            else:
                 self._draw_latest()
 
         self._soon(deliver)

@@ -25,9 +25,13 @@ def _elements(layer: Layer) -> list[Any]:
     label = _plain(layer.label)
     if isinstance(layer, Map):
         image = hv.Image(_floats(layer.x, layer.y, layer.z), rtol=0.5)
-        bar = {"title": label, "width": 10, "background_fill_alpha": 0}
+        bar = {"width": 10, "background_fill_alpha": 0}
         limits = layer.limits or (np.nan, np.nan)
-        return [image.opts(cmap=colour_scale(layer.scale), clim=limits, colorbar=True, colorbar_opts=bar)]
+        return [
+            image.opts(
+                cmap=colour_scale(layer.scale), clim=limits, colorbar=True, clabel=label, colorbar_opts=bar
+            )
+        ]
     colour, legend = LIGHT[layer.colour], {"show_legend": bool(label)}
     match layer:
         case Line():
@@ -98,7 +102,8 @@ def bokeh_figure(chart: Chart) -> Any:
     has_map = any(isinstance(layer, Map) for layer in chart.layers)
     tips = [("x", "$x"), ("y", "$y"), ("value", "@image")] if has_map else "$snap_x, $snap_y"
     figure.tools = [HoverTool(tooltips=tips, renderers=figure.renderers[:1] if has_map else "auto")]
-    figure.update(sizing_mode="stretch_both", title=None)
+    # Not WebGL, of whose contexts a browser grants only a few.
+    figure.update(sizing_mode="stretch_both", title=None, output_backend="canvas")
     return figure
 
 

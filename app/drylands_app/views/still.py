@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
 
 from drylands.charts import Band, Bars, Chart, Layer, Line, Map, Points, Rule, Trace
 from drylands_app.views.palette import LIGHT, colour_scale
@@ -71,6 +72,10 @@ def picture(chart: Chart, kind: Literal["png", "svg"]) -> bytes:
         axes.set(xlabel=_plain(chart.x_label), ylabel=_plain(chart.y_label))
         axes.set_title(textwrap.fill(_plain(chart.title), 66), loc="left", fontsize=11, fontweight="bold")
         axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
+        for axis in (axes.xaxis, axes.yaxis):
+            if axis.get_scale() == "log":
+                axis.set_major_formatter("{x:g}")
+                axis.set_minor_formatter(LogFormatter(labelOnlyBase=False))
         rules = 0
         for layer in chart.layers:
             _draw(axes, layer, rules % 2)

@@ -111,6 +111,12 @@ def test_a_record_drives_the_runs_and_is_never_shared():
     assert "not your record" in words(opened("map", dry))
 
 
+def test_a_drought_late_in_a_record_counts_towards_the_risk():
+    record = np.array([700.0] * 40 + [100.0] * 10)
+    assert drylands.risk(Savanna(fire=False), 30, rainfall=record).chance == 0
+    assert 0.2 < opened("chance", Case(Savanna(fire=False), record)).result[0].chance < 0.95
+
+
 def test_a_click_on_the_map_loads_that_cell():
     part = opened("map", Savanna(fire=False))
     (picture,) = (layer for layer in part.shown.charts[0].layers if isinstance(layer, Map))

@@ -1,7 +1,6 @@
 """Giving a place's rain to a model: as slider values, as its own years, or as many shuffled futures."""
 
 import dataclasses
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -16,13 +15,13 @@ from drylands.parameters import Count, Switch
 from drylands.progress import Progress
 from drylands.records import RainfallRecord
 from drylands_app import limits
+from drylands_app.futures import BLOCK_YEARS, shuffled_rain
 from drylands_app.kit import Block, Button, ChartGrid, Field, JobView, Select, Text, card, grid, row, tag
 
 if TYPE_CHECKING:
     from drylands_app.visit import Visit
 
 FUTURES = 500
-_BLOCK_YEARS = 5
 _SHUFFLED_YEARS = 2000
 _RAIN_CHANGE = Count(
     0,
@@ -92,7 +91,7 @@ class Driving:
         ]
         self._help = Text(
             f"Replay plays the complete years in order, over and over. Shuffle and the futures draw them "
-            f"{_BLOCK_YEARS} at a time, so that droughts keep their length.",
+            f"{BLOCK_YEARS} at a time, so that droughts keep their length.",
             "note",
         )
         self._job = JobView(visit, self._show_futures)
@@ -161,7 +160,7 @@ class Driving:
     def _shuffle(self) -> None:
         rain, model = self._prepared()
         if rain.record is not None:
-            years = rain.record.resample(_SHUFFLED_YEARS, block=_BLOCK_YEARS, seed=self._visit.seed)[0]
+            years = rain.record.resample(_SHUFFLED_YEARS, block=BLOCK_YEARS, seed=self._visit.seed)[0]
             self._visit.load(model, rainfall=years, rainfall_name=f"{rain.name}, shuffled")
 
     def _run_futures(self) -> None:
@@ -172,10 +171,7 @@ class Driving:
         limits.check_work(model, duration=horizon, runs=FUTURES)
 
         def work() -> Iterator[Progress[tuple[Model, Risk]]]:
-            # Runs go on past the horizon, to see whether a bad spell lasts.
-            years = record.resample(
-                2 * math.ceil(horizon / model.rain_year), FUTURES, block=_BLOCK_YEARS, seed=seed
-            )
+            years = shuffled_rain(model, record.annual.to_numpy(), horizon, FUTURES, seed)
             for step in risk_steps(model, horizon, seed=seed, rainfall=years, threads=1):
                 yield Progress(step.done, (model, step.result) if step.result else None)
 

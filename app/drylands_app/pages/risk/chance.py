@@ -1,6 +1,7 @@
 """The chance of degradation: a fan of futures and their survival curve."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -9,8 +10,11 @@ from drylands.analysis.phrases import amount, lower_first, percent, span
 from drylands.analysis.risk import Risk, risk_steps
 from drylands.charts import Band, Chart, Layer, Line, Rule
 from drylands.model import Model
+from drylands.progress import Progress
+from drylands_app.futures import SHUFFLED, shuffled_rain
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.part import Answer, Part, Request, in_turn, with_baseline
+from drylands_app.pages.risk.subject import Case
 
 
 class ChancePart(Part):
@@ -25,16 +29,12 @@ class ChancePart(Part):
         runs = controls.runs(self, "runs", sum(run_seconds(each.model, duration) for each in cases), budget=2)
         controls.check_work([each.model for each in cases], duration, runs, len(cases))
         options = {"level": rule.level, "lasting": rule.lasting}
-        return Request(
-            cases,
-            (horizon, rule, runs),
-            lambda: in_turn(
-                [
-                    risk_steps(each.model, horizon, runs, seed, rainfall=each.rainfall, threads=1, **options)
-                    for each in cases
-                ]
-            ),
-        )
+
+        def steps(case: Case) -> Iterator[Progress[Risk]]:
+            rain = shuffled_rain(case.model, case.rainfall, horizon, runs, seed)
+            return risk_steps(case.model, horizon, runs, seed, rainfall=rain, threads=1, **options)
+
+        return Request(cases, (horizon, rule, runs), lambda: in_turn([steps(each) for each in cases]))
 
     def answer(self, result: list[Risk | None]) -> Answer:
         now, baseline = with_baseline(result)
@@ -42,6 +42,7 @@ class ChancePart(Part):
         comparison = now.against(baseline) if baseline and baseline.horizon == now.horizon else ""
         charts = [_fan(model, now, baseline), _survival(model, now, baseline)]
         notes = [now.degradation.sentence, "Every run begins from the model's starting state."]
+        notes += [SHUFFLED] * (self.subject.now.rainfall is not None)
         return Answer(now.sentence, comparison, charts, notes)
 
 

@@ -10,6 +10,7 @@ from drylands.analysis.phrases import lower_first, percent, setting
 from drylands.analysis.safe_limit import TYPICAL_TRIALS, SafeLimit, safe_limit_steps
 from drylands.charts import Band, Chart, Layer, Line, Points, Rule
 from drylands.parameters import Quantity
+from drylands_app.futures import SHUFFLED, shuffled_rain
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.chance import no_plants
 from drylands_app.pages.risk.part import Answer, Part, Request, in_turn, with_baseline
@@ -26,7 +27,9 @@ class LimitPart(Part):
         options = controls.lever_options(model)
         if subject.now.rainfall is not None:
             # A record replaces the random rain, so the settings of that rain can change nothing.
-            options = {name: words for name, words in options.items() if not name.startswith("rainfall_")}
+            options = {
+                name: words for name, words in options.items() if not name.startswith(("rainfall_", "cycle_"))
+            }
         default = controls.managed_lever(
             options, model.control if model.control in options else next(iter(options))
         )
@@ -64,7 +67,7 @@ class LimitPart(Part):
                         horizon,
                         runs,
                         subject.seed,
-                        rainfall=each.rainfall,
+                        rainfall=shuffled_rain(each.model, each.rainfall, horizon, runs, subject.seed),
                         threads=1,
                         **shared,
                     )
@@ -109,6 +112,7 @@ class LimitPart(Part):
             log_x=lever.log and now.curve.index[0] > 0,
         )
         notes = [now.degradation.sentence, f"Every setting meets the same luck (runs: {now.runs:,})."]
+        notes += [SHUFFLED] * (self.subject.now.rainfall is not None)
         return Answer(now.sentence, self._comparison(lever, now, baseline, len(result) > 1), [chart], notes)
 
     def _comparison(self, lever: Quantity, now: SafeLimit, baseline: SafeLimit | None, wanted: bool) -> str:

@@ -42,13 +42,11 @@ class Subject:
 
     @classmethod
     def of(cls, visit: "Visit") -> "Subject":
-        now = Case(visit.model, visit.rainfall, visit.rainfall_name, visit.landscape())
-        playback, pinned, baseline = visit._session.playback, visit.baseline, None
-        if pinned is not None and playback.baseline is not None and _mode(pinned) == _mode(now.model):
-            record = playback.baseline_rainfall
-            years, name = (None, "") if record is None else (record.years.copy(), record.name)
-            baseline = Case(pinned, years, name, playback.baseline.landscape())
-        return cls(now, baseline, visit.seed, playback.main.run.time)
+        now, *pinned = (
+            Case(model, record.years, record.name, landscape) if record else Case(model, landscape=landscape)
+            for model, record, landscape in visit.runs()
+        )
+        return cls(now, pinned[0] if pinned else None, visit.seed, visit.time)
 
     @property
     def model(self) -> Model:
