@@ -31,8 +31,8 @@ FIRST_FACTORIAL = {
     "rainfall_cv": np.arange(9) / 10,
 }
 RUNS = YEARS = 100
-# Enough work that the 2 ms of starting threads and building a Dataset do not decide the ratio.
-THREADED_SECONDS = 0.2
+# Enough work that starting threads and building a Dataset do not decide the ratio.
+THREADED_SECONDS = 1.0
 # A model, and the runs and duration of a usual ensemble.
 ENSEMBLES: dict[str, tuple[Model, int, float]] = {
     "noise stability": (drylands.NoiseStability(), 1000, 200),
@@ -164,7 +164,7 @@ def savanna_factorial() -> Iterator[Row]:
 def hash_pages(threads: int) -> None:
     """Work that shares nothing and holds no lock."""
     with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(hashlib.sha512, [bytes(2**22)] * 32))
+        list(pool.map(hashlib.sha512, [bytes(2**22)] * 128))
 
 
 def two_threads() -> Iterator[Row]:
@@ -174,7 +174,7 @@ def two_threads() -> Iterator[Row]:
         name: functools.partial(model.simulate, duration, round(THREADED_SECONDS / model.cost / duration), 1)
         for name, (model, _, duration) in ENSEMBLES.items()
     }
-    works["time to desert"] = functools.partial(drylands.WaterVegetation().time_to_desert, 10_000, 1)
+    works["time to desert"] = functools.partial(drylands.WaterVegetation().time_to_desert, 50_000, 1)
     works["savanna factorial"] = functools.partial(
         drylands.Savanna().factorial, FIRST_FACTORIAL, YEARS, 1000, 1
     )

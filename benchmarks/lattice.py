@@ -34,7 +34,7 @@ def _against(name: str, make_peer: Callable[[Lattice, int], Peer], model: Lattic
     if not abs(theirs - mean) < 4.5 * spread:
         raise SystemExit(f"{name}: the peer's mean biomass is {theirs:.3f}, not {mean:.3f} ± {spread:.3f}.")
     ours(SETTLING_DRAWS)
-    seconds = best_times(lambda: peer(TIMED_DRAWS), lambda: ours(TIMED_DRAWS), repeats=6, clock=CPU)
+    seconds = best_times(lambda: peer(TIMED_DRAWS), lambda: ours(TIMED_DRAWS), repeats=15, clock=CPU)
     slow, fast = (1e9 * each / _site_steps(model, TIMED_DRAWS) for each in seconds)
     detail = (
         f"{slow:.2f} and {fast:.3f} ns a site and step; biomass {theirs:.2f} and {mean:.2f} ± {spread:.2f}"

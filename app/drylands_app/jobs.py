@@ -12,7 +12,7 @@ from typing import Any
 
 from drylands.errors import InputError
 from drylands.progress import Progress
-from drylands.run import usable_cores
+from drylands.threads import usable_cores
 from drylands_app import limits
 from drylands_app.faults import explain
 

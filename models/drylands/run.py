@@ -2,9 +2,7 @@
 
 import copy
 import math
-import os
 import secrets
-from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +12,7 @@ from drylands.description import Batch, Floats, Settings
 from drylands.errors import InputError, check_count, check_number, is_number, quoted, unknown_name
 from drylands.kernels.streams import run_keys
 from drylands.results import Stretch, as_dataset
+from drylands.threads import in_parts, thread_count
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -27,11 +26,6 @@ MAX_VALUES = 500_000_000
 """The most numbers that one result or one state may hold: 4 GB."""
 MAX_RAIN = 30_000.0
 _SECONDS_WORTH_A_THREAD = 0.002
-_VECTOR_LANES = 8
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _check_size(values: float, remedy: str) -> None:
@@ -200,7 +194,7 @@ class Run:
             raise InputError(f"duration must be above 0 and at most {limit:.3g}, not {quoted(duration)}.")
         if fields and not model.field_shape:
             raise InputError(f"The {model.key} model has no space, so it has no fields.")
-        threads = usable_cores() if threads is None else check_count("threads", threads, 1, 1024)
+        threads = thread_count(threads)
         owed = self._ticks_owed + duration / self._step
         ticks = int(owed * (1 + 1e-13) + 1e-7)
         names = [each.name for each in model.variables]
@@ -228,14 +222,7 @@ class Run:
             threads = min(
                 threads, self.runs, int(model.cost * duration * self.runs / _SECONDS_WORTH_A_THREAD)
             )
-            if threads <= 1:
-                fill(slice(None))
-            else:
-                # More parts than threads, so that a slow part does not leave a core idle.
-                size = -(-self.runs // (4 * threads))
-                size += -size % _VECTOR_LANES * (size > _VECTOR_LANES)
-                with ThreadPoolExecutor(threads) as pool:
-                    list(pool.map(fill, [slice(start, start + size) for start in range(0, self.runs, size)]))
+            in_parts(fill, self.runs, threads)
         self._batch.tick += ticks
         self._ticks_owed = owed - ticks
         return Stretch(np.round(stops * self._step, 10), series, landscapes)

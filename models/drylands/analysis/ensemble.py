@@ -12,7 +12,8 @@ from scipy.special import betaincinv
 from drylands.analysis.phrases import amount, lower_first, round_up, span
 from drylands.description import Floats
 from drylands.errors import InputError, check_count, check_number
-from drylands.run import MAX_RUNS, MAX_SEED, MAX_TICKS, usable_cores
+from drylands.run import MAX_RUNS, MAX_SEED, MAX_TICKS
+from drylands.threads import thread_count
 
 if TYPE_CHECKING:
     from drylands.model import Model
@@ -64,7 +65,7 @@ def checked_seed(seed: int | None) -> int:
 
 
 def checked_threads(threads: int | None) -> int:
-    return usable_cores() if threads is None else check_count("threads", threads, 1, 1024)
+    return thread_count(threads)
 
 
 def checked_runs(runs: int | None, rainfall: Any, default: int) -> tuple[int, Floats | None]:

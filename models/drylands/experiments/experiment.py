@@ -19,7 +19,7 @@ from drylands.experiments.papers import Paper
 from drylands.model import Model
 from drylands.parameters import Parameter, Quantity, Value
 from drylands.progress import Progress
-from drylands.run import usable_cores
+from drylands.threads import thread_count
 
 DEFAULT_SEED = 1
 MAX_SEED = 2**31 - 1
@@ -131,7 +131,7 @@ class Experiment(param.Parameterized):
         effort = Effort(
             bool(quick),
             check_count("seed", seed, 0, MAX_SEED),
-            usable_cores() if threads is None else check_count("threads", threads, 1, 1024),
+            thread_count(threads),
         )
         # A copy, so that a setting changed meanwhile cannot reach work under way.
         return type(self)(**self.values())._outcomes(effort)

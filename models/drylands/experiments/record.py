@@ -15,7 +15,7 @@ from drylands.experiments.claims import Judgement, Verdict
 from drylands.experiments.drawing import signed
 from drylands.experiments.experiment import Outcome
 from drylands.experiments.papers import PAPERS
-from drylands.run import usable_cores
+from drylands.threads import usable_cores
 
 RECORD_FORMAT = 1
 _PREFACE = """\

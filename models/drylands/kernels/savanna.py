@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from drylands.kernels.blocks import LANES, Block, block_type, helper, new_block, padded
 from drylands.kernels.compile import kernel
 from drylands.kernels.elementary import exp, half_uniform, log, projection, radius, uniform
-from drylands.kernels.streams import bits, recorded_rain, substream
+from drylands.kernels.streams import bits, substream
 
 Floats = NDArray[np.float64]
 
@@ -178,8 +178,10 @@ def advance(
         for column in range(stops.size):
             while year < stops[column]:
                 if record.size:
+                    # Spelled out, since `recorded_rain` would divide twice for every lane.
+                    rain, stride = record[:, year % record.shape[1]], record.shape[0] > 1
                     for lane in range(lanes):
-                        block.rain[lane] = recorded_rain(record, first + lane, year)
+                        block.rain[lane] = rain[(first + lane) * stride]
                 else:
                     phase = 2.0 * math.pi * (year + 1) / given.cycle_period
                     cycle = amplitude * math.sin(phase) if amplitude else 0.0

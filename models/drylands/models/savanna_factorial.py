@@ -8,25 +8,26 @@ import itertools
 import math
 import operator
 from collections.abc import Iterable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from drylands.description import Batch, Floats, Settings
-from drylands.errors import InputError, check_count, check_number, quoted, unknown_name
+from drylands.errors import InputError, check_number, quoted, unknown_name
 from drylands.kernels.savanna import Constants, advance
 from drylands.model import Model
 from drylands.parameters import Value
 from drylands.results import provenance
-from drylands.run import MAX_TICKS, MAX_VALUES, usable_cores
+from drylands.run import MAX_TICKS, MAX_VALUES
+from drylands.threads import in_parts, thread_count
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _CARRIED = ("grass", "roots", "wood", "low_years")
 _SERIES = ("grass", "roots", "wood", "rainfall", "fire", "recolonised")
+_RAIN_PARAMETERS = ("rainfall_mean", "rainfall_cv", "cycle_share", "cycle_period")
 _LEFT_OUT = np.empty((0, 0))
 _read_constants = operator.attrgetter(*Constants._fields)
 
@@ -74,7 +75,7 @@ def factorial(
 
     axes, run, base = _axes(model, vary), model.start(seed, runs=runs), model.values()
     names, years = _names(variables, axes), int(check_number("duration", duration, 1, MAX_TICKS))
-    threads = usable_cores() if threads is None else check_count("threads", threads, 1, 1024)
+    threads = thread_count(threads)
     shape = (*map(len, axes.values()), run.runs, years + 1)
     if math.prod(shape) * len(names) > MAX_VALUES:
         raise InputError(
@@ -82,17 +83,28 @@ def factorial(
         )
     series, stops = {name: np.empty(shape) for name in names}, np.arange(years + 1, dtype=np.int64)
 
-    def fill(cells: Iterable[tuple[int, ...]]) -> None:
-        for cell in cells:
-            changes = {name: values[at] for (name, values), at in zip(axes.items(), cell, strict=True)}
-            settings = Settings(**base | changes)
-            batch = Batch(model._initial_state(settings, run.runs), run._batch.keys, 0, _LEFT_OUT)
-            step_runs(settings, batch, stops, {name: values[cell] for name, values in series.items()})
+    def climate(cell: tuple[int, ...]) -> list[int]:
+        return [at for name, at in zip(axes, cell, strict=True) if name in _RAIN_PARAMETERS]
 
-    cells = list(itertools.product(*map(range, shape[:-2])))
-    size = -(-len(cells) // (4 * threads))
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(fill, [cells[start : start + size] for start in range(0, len(cells), size)]))
+    def fill(part: slice) -> None:
+        for _, alike in itertools.groupby(cells[part], climate):
+            # The first cell of a climate draws its rain, and the others take that as a record.
+            record = _LEFT_OUT
+            for cell in alike:
+                changes = {name: values[at] for (name, values), at in zip(axes.items(), cell, strict=True)}
+                settings, out = (
+                    Settings(**base | changes),
+                    {name: rows[cell] for name, rows in series.items()},
+                )
+                batch = Batch(model._initial_state(settings, run.runs), run._batch.keys, 0, record)
+                if not record.size:
+                    out.setdefault("rainfall", np.empty(shape[-2:]))
+                step_runs(settings, batch, stops, out)
+                if not record.size:
+                    record = np.ascontiguousarray(out["rainfall"][:, 1:])
+
+    cells = sorted(itertools.product(*map(range, shape[:-2])), key=climate)
+    in_parts(fill, len(cells), threads)
 
     data = {
         each.name: (

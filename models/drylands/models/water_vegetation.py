@@ -1,19 +1,18 @@
 """A patch of plant and water units, and its time to desert (Dixon, Huntly, Greenwood and Gordillo 2018)."""
 
 import math
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from drylands.description import RAINFALL, Batch, Equilibrium, Floats, Preset, Settings, Variable
-from drylands.errors import InputError, check_count, check_number, quoted
+from drylands.errors import InputError, check_number, quoted
 from drylands.kernels import water_vegetation as kernels
 from drylands.models import water_vegetation_theory as theory
 from drylands.models.water_vegetation_parameters import WaterVegetationParameters
 from drylands.parameters import Value
-from drylands.run import usable_cores
+from drylands.threads import in_parts, thread_count
 
 
 class _Plant(NamedTuple):
@@ -151,20 +150,16 @@ class WaterVegetation(WaterVegetationParameters):
         `threads` defaults to all cores and never changes the numbers.
         """
         horizon = check_number("horizon", horizon, 0, _MAX_YEARS)
-        threads = usable_cores() if threads is None else check_count("threads", threads, 1, 1024)
+        threads = thread_count(threads)
         batch, patch = self.start(seed, runs=runs, first_run=first_run)._batch, _patch(self.settings())
         plants, water, times = batch.state["plants"][0], batch.state["water"][0], np.zeros(batch.keys.size)
         if plants <= patch.desert_level:
             return times
 
-        def fill(first: int) -> None:
-            part = slice(first, first + size)
+        def fill(part: slice) -> None:
             kernels.time_to_desert(batch.keys[part], plants, water, horizon, patch, times[part])
 
-        # Small parts share the work evenly and let an interrupt through.
-        size = min(max(-(-times.size // (4 * threads)), 128), 4096)
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(fill, range(0, times.size, size)))
+        in_parts(fill, times.size, threads, largest=4096)
         return times
 
     def mean_time_to_desert(self) -> float:
