@@ -23,7 +23,7 @@ from tests.browser.robot import Robot
 from tests.browser.servers import Server, drylands_serve, free_port, panel_serve
 
 CLASS = 30
-SECONDS = 40
+SECONDS = 60
 SETTLE = 12
 SOAK_MINUTES = 20
 VISITS = 300

@@ -16,7 +16,7 @@ from tests.browser.robot import Robot
 DRAG_SECONDS = 1.0
 SECONDS_BETWEEN_DRAGS = 8.0
 # As in assets/scripts/connection.js.
-_SHORTEST_GAP = 0.05
+_DRAG_HASTE = 5
 
 
 @dataclass
@@ -61,7 +61,7 @@ async def student(url: str, number: int, start: float, end: float, drags: bool =
                 outcome.pace = (robot.time - first[1]) / max(answered - first[0], 1e-9)
                 outcome.interval = frame["interval"]
             dragging = drags and answered > drag_at
-            await asyncio.sleep(now + (_SHORTEST_GAP if dragging else frame["interval"]) - answered)
+            await asyncio.sleep(now + frame["interval"] / (_DRAG_HASTE if dragging else 1) - answered)
         robot.leave()
     except (OSError, TimeoutError):
         outcome.dropped = True

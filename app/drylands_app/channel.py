@@ -1,20 +1,21 @@
 """The live view's line to the browser: one request at a time, each answered off the event loop."""
 
+import contextlib
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from drylands_app.faults import explain
-from drylands_app.jobs import yield_to_live_runs
 from drylands_app.kit.widget import Widget, to_json
 from drylands_app.live.frames import Frame
 from drylands_app.live.session import SLOW_COMMANDS, LiveSession
 from drylands_app.visitors import VISITORS
 from drylands_app.warm_up import warm_up_in_background
 
-_QUICK = ThreadPoolExecutor(4, "live")
-_SLOW = ThreadPoolExecutor(2, "errand", yield_to_live_runs)
+# More threads would only fight over the interpreter.
+_QUICK = ThreadPoolExecutor(2, "live")
+_SLOW = ThreadPoolExecutor(2, "errand")
 
 Errand = Callable[[LiveSession], None]
 
@@ -34,6 +35,13 @@ class Channel(Widget):
         self._errands = [*self._errands[-4:], errand]
         self._send(nudge=True)
 
+    def _send_at_once(self) -> None:
+        """Bokeh sends a message in three writes, between which Nagle's algorithm would wait 40 ms."""
+        # No public way leads to the socket. Should this one close, answers are only slower.
+        with contextlib.suppress(AttributeError):
+            for connection in self._document.session_context.session._subscribed_connections:
+                connection._socket.set_nodelay(True)
+
     def receive(self, message: Any) -> None:
         if not isinstance(message, dict):
             return
@@ -45,6 +53,8 @@ class Channel(Widget):
             return
         sent = message.get("commands")
         commands = [each for each in sent if isinstance(each, dict)] if isinstance(sent, list) else []
+        if self.session is None:
+            self._send_at_once()
         if self.session is None and (resumed := VISITORS.resume(str(message.get("resume")))):
             self.session = resumed
             self._errands.append(LiveSession.resend)

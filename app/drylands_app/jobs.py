@@ -1,8 +1,5 @@
 """Long work for all visitors: taken in turns on background threads, shared when equal, and cancellable."""
 
-import contextlib
-import os
-import sys
 import threading
 import time
 from collections import OrderedDict, deque
@@ -15,18 +12,12 @@ from drylands.progress import Progress
 from drylands.threads import usable_cores
 from drylands_app import limits
 from drylands_app.faults import explain
+from drylands_app.visitors import VISITORS
 
 Work = Callable[[], Iterable[Progress[Any]]]
 Listener = Callable[[], None]
 _RESULTS_KEPT = 24
 _TURN_SECONDS = 0.1
-
-
-def yield_to_live_runs() -> None:
-    """Lower the calling thread's priority. Only Linux keeps one per thread."""
-    if sys.platform == "linux":
-        with contextlib.suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 5)
 
 
 @dataclass(eq=False)
@@ -105,9 +96,10 @@ class JobBoard:
             job.listeners.discard(listener)
 
     def _serve(self) -> None:
-        yield_to_live_runs()
         while True:
             self._take_turn()
+            # Live runs come first. A lower priority would not do: a thread kept waiting may hold the GIL.
+            time.sleep(_TURN_SECONDS * min(4, max(0, 2 * VISITORS.strain - 1)))
 
     def _take_turn(self) -> None:
         with self._wake:

@@ -17,6 +17,7 @@ from drylands_app.scenario import PAGES, SPEEDS
 from drylands_app.views.palette import DARK, LIGHT, colour_scale
 from drylands_app.visit import Visit
 from drylands_app.visitors import VISITORS
+from drylands_app.warm_up import load_first_model
 
 
 def _data_url(kind: str, text: str) -> str:
@@ -62,6 +63,8 @@ def dashboard() -> pn.Template:
     """A new visitor's page, or a polite refusal if the server is full."""
     # Python's default would make the event loop wait 5 ms for each turn while an analysis runs.
     sys.setswitchinterval(0.0005)
+    # Without this call Panel sends the scripts of every component that it has imported.
+    pn.extension()
     full = VISITORS.full
     page = pn.Template(_template("full.html" if full else "page.html"))
     for name, value in _variables().items():
@@ -76,4 +79,5 @@ def dashboard() -> pn.Template:
         page.add_panel(name, slot)
     if pn.state.curdoc is not None:
         pn.state.curdoc.on_session_destroyed(lambda _: visit.close())
+    load_first_model()
     return page

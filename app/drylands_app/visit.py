@@ -4,9 +4,7 @@ import importlib
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from concurrent.futures import Future
-from typing import Any, NamedTuple
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from drylands.description import Floats
 from drylands.model import Model
@@ -20,6 +18,9 @@ from drylands_app.links import read_seed
 from drylands_app.live.session import LiveSession
 from drylands_app.scenario import PAGES, Rainfall, Scenario, rainfall_record
 from drylands_app.visitors import VISITORS
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class LiveRun(NamedTuple):
@@ -69,7 +70,9 @@ class Visit:
         pairs = zip(playback.tracks, (playback.rainfall, playback.baseline_rainfall), strict=False)
         return [LiveRun(track.model.replace(), record, track.landscape()) for track, record in pairs]
 
-    def history(self) -> pd.DataFrame:
+    def history(self) -> "pd.DataFrame":
+        import pandas as pd
+
         track = self._session.playback.main
         time, *series = track.history
         return pd.DataFrame(dict(zip(track.names, series, strict=True)), index=pd.Index(time, name="time"))

@@ -11,10 +11,10 @@ if TYPE_CHECKING:
     from drylands_app.live.session import LiveSession
     from drylands_app.visit import Visit
 
-QUICKEST_INTERVAL = 0.3
+QUICKEST_INTERVAL = 0.4
 SLOWEST_INTERVAL = 2.0
 KEEP_SECONDS = 300
-_EASY_DELAY = 0.03
+_EASY_DELAY = 0.012
 
 
 class Visitors:
@@ -23,20 +23,26 @@ class Visitors:
     def __init__(self) -> None:
         self.present: dict[str, Visit] = {}
         self._kept: OrderedDict[str, tuple[float, LiveSession]] = OrderedDict()
-        self._delay = 0.0
+        self._delay = self._noted_at = 0.0
 
     @property
     def full(self) -> bool:
         return len(self.present) >= limits.MAX_VISITORS
 
     @property
+    def strain(self) -> float:
+        """How long answers have lately waited, as a multiple of an easy wait. Any thread may read it."""
+        return self._delay / _EASY_DELAY if time.monotonic() - self._noted_at < 2 * SLOWEST_INTERVAL else 0.0
+
+    @property
     def interval(self) -> float:
         """Seconds between frames. It grows for everyone once answers start to queue."""
-        return min(SLOWEST_INTERVAL, QUICKEST_INTERVAL * max(1, self._delay / _EASY_DELAY))
+        return min(SLOWEST_INTERVAL, QUICKEST_INTERVAL * max(1, self.strain))
 
     def note_delay(self, seconds: float) -> None:
         """Learn how long an answer waited. One slow answer counts for little."""
         self._delay += 0.02 * (min(seconds, 0.3) - self._delay)
+        self._noted_at = time.monotonic()
 
     def arrive(self, visit: "Visit") -> str:
         """Returns the secret with which this visitor's browser can come back to its run."""

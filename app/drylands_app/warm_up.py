@@ -1,6 +1,7 @@
 """Compile or load every model's kernels before a visitor needs them."""
 
 import functools
+import gc
 import threading
 
 from drylands.models import MODEL_KEYS, model_class
@@ -18,6 +19,13 @@ def warm_up() -> None:
 
 
 @functools.cache
+def load_first_model() -> None:
+    """Wake numba while the first visitor's browser is still reading the page."""
+    model = model_class(MODEL_KEYS[0])()
+    threading.Thread(target=lambda: model.start(0)._stretch(model.step), daemon=True).start()
+
+
+@functools.cache
 def warm_up_in_background() -> None:
     """Only the first call does anything."""
 
@@ -26,6 +34,9 @@ def warm_up_in_background() -> None:
             warm_up()
         except Exception as error:
             explain(error)
+        # Otherwise each full collection walks the libraries' objects, and stops every run for 0.1 s.
+        gc.collect()
+        gc.freeze()
 
     # A moment later, so that the first visitor's first frames do not share the interpreter with it.
     timer = threading.Timer(1, guarded)

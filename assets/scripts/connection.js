@@ -3,7 +3,8 @@ import { make, prefersStillness } from "drylands/dom"
 import { notify } from "drylands/notices"
 
 const RESUME = "drylands-resume"
-const SHORTEST_GAP_MS = 50
+// A dragged slider may ask this many times for each ordinary frame.
+const DRAG_HASTE = 5
 // A first run of a model may have to compile, and a scenario may take a minute to replay.
 const PATIENCE_MS = { frame: 20_000, command: 60_000, replay: 180_000, socket: 30_000 }
 
@@ -30,6 +31,8 @@ export class Connection {
   #lost = false
   #resume = takeResumeNote()
   #greeted = false
+  #shortestGap = 0
+  #commandedLast = false
 
   playing = this.#resume?.playing ?? !prefersStillness()
   /** Whether anyone can see the run. If not, no frames are asked for. */
@@ -73,7 +76,7 @@ export class Connection {
   }
 
   wake() {
-    this.#schedule(SHORTEST_GAP_MS)
+    this.#schedule(this.#commandedLast ? this.#shortestGap : 0)
   }
 
   get #running() {
@@ -110,12 +113,14 @@ export class Connection {
     this.#underWay = null
     this.#greeted = true
     this.playing = frame.playing ? !prefersStillness() : (frame.playing ?? this.playing)
+    this.#shortestGap = (1000 * frame.interval) / DRAG_HASTE
+    this.#commandedLast = commands.length > 0
     // After a command the next frame comes sooner, so that the hand feels the run answer.
     const gap = 1000 * frame.interval * (commands.length || frame.landscape?.map ? 0.4 : 1)
     try {
       this.onFrame(frame, { gap, commands, first })
     } finally {
-      this.#schedule(this.#commands.length || this.#nudged ? SHORTEST_GAP_MS : gap)
+      this.#schedule(this.#commands.length || this.#nudged ? this.#shortestGap : gap)
     }
   }
 

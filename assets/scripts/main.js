@@ -25,7 +25,7 @@ const guide = new Guide(command)
 const chrome = new Chrome(connection, () => share.tell("Preparing…"))
 const sidebar = new Sidebar(state, connection, (name, value) => {
   state.held[name] = value
-  stage.redraw(true)
+  stage.followHand()
 })
 offerWidgets(connection.channel)
 

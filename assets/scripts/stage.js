@@ -8,6 +8,7 @@ import { onLookChange } from "drylands/theme"
 
 const QUICKEST_FRAME_MS = 40
 const SUMMARY_MS = 500
+const ANSWER_MS = 80
 
 export class Stage {
   #state
@@ -42,7 +43,15 @@ export class Stage {
     this.redraw(urgent)
   }
 
-  /** Draw soon. `urgent` skips the rest between frames, for a hand on a slider. */
+  /** Move the dot at once. The other plots wait for the server's answer, which a full repaint would delay. */
+  followHand() {
+    const state = this.#state
+    this.#restUntil = performance.now() + ANSWER_MS
+    this.redraw()
+    this.diagram.draw(state, state.timeline.view(state.settings.window))
+  }
+
+  /** Draw soon. `urgent` skips the rest between frames. */
   redraw(urgent = false) {
     if (urgent) this.#restUntil = 0
     this.#wanted = true

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
-import pandas as pd
 import param
 from numpy.typing import ArrayLike, NDArray
 
@@ -16,6 +15,7 @@ from drylands.parameters import Parameter, Value
 from drylands.run import Run
 
 if TYPE_CHECKING:
+    import pandas as pd
     import xarray as xr
 
 
@@ -206,8 +206,11 @@ class Model(param.Parameterized):
 
     # Theory
 
-    def equilibria(self) -> pd.DataFrame:
+    def equilibria(self) -> "pd.DataFrame":
         """The steady states without noise: a column per state variable, and `stable`. Lowest first."""
+        # Imported here, as elsewhere, because the live view starts sooner without it.
+        import pandas as pd
+
         found = sorted(self._equilibria(self.settings()), key=lambda each: each.state)
         columns = [variable.name for variable in self.states]
         return pd.DataFrame([(*each.state, each.stable) for each in found], columns=[*columns, "stable"])

@@ -48,6 +48,8 @@ class Robot:
             self.url.replace("http", "ws", 1) + "/ws", headers=self.headers, request_timeout=120
         )
         self.socket = await websocket_connect(request, subprotocols=["bokeh", token])
+        # As browsers do.
+        self.socket.protocol.stream.set_nodelay(True)
         await self.read()
         self._write("PULL-DOC-REQ", {})
         while (await self.read())[0] != "PULL-DOC-REPLY":

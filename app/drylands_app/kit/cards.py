@@ -9,13 +9,12 @@ import panel as pn
 from drylands.charts import Chart
 from drylands.errors import check_number
 from drylands_app.faults import explain
-from drylands_app.jobs import yield_to_live_runs
 from drylands_app.kit.layout import grid
 from drylands_app.kit.widget import Widget
 from drylands_app.views.files import chart_file
 
 # Drawing takes a tenth of a second or more, which the event loop cannot spare.
-DRAWING = ThreadPoolExecutor(1, "drawing", yield_to_live_runs)
+DRAWING = ThreadPoolExecutor(1, "drawing")
 
 
 class ChartCard(Widget):

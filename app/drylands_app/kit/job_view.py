@@ -9,6 +9,7 @@ from drylands.progress import Progress
 from drylands_app import limits
 from drylands_app.jobs import JOBS, Job, Work
 from drylands_app.kit.widget import Widget
+from drylands_app.visitors import VISITORS
 
 if TYPE_CHECKING:
     from drylands_app.visit import Visit
@@ -96,5 +97,7 @@ class JobView(Widget):
             self._release()
         result = job.result
         if result is not None and result is not self._shown and (finished or now > self._next_result):
-            self._shown, self._next_result = result, now + _SECONDS_BETWEEN_RESULTS
+            # Drawing is costly, so a long job or a busy server does it less often.
+            gap = _SECONDS_BETWEEN_RESULTS * max(1, VISITORS.strain) + min(job.seconds / 5, 4)
+            self._shown, self._next_result = result, now + gap
             self._on_result(result)

@@ -3,13 +3,20 @@
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.bokeh  # Registers the backend.
 import numpy as np
+from bokeh.document import Document
 from bokeh.embed import json_item
 from bokeh.models import HoverTool, Label, Span
+from holoviews.plotting.bokeh import BokehRenderer
 
 from drylands.charts import Band, Bars, Chart, Layer, Line, Map, Points, Rule, Trace
 from drylands_app.views.palette import LIGHT, colour_scale
+
+
+class _PrivateRenderer(BokehRenderer):
+    """Gives each plot a new document. On a background thread Bokeh's current one may be any visitor's."""
+
+    notebook_context = True
 
 
 def _floats(*columns: Any) -> tuple[np.ndarray, ...]:
@@ -95,7 +102,7 @@ def _add_rule(figure: Any, rule: Rule, row: int) -> None:
 
 
 def bokeh_figure(chart: Chart) -> Any:
-    figure = hv.render(overlay(chart), backend="bokeh")
+    figure = _PrivateRenderer.instance().get_plot(overlay(chart)).state
     for row, rule in enumerate(layer for layer in chart.layers if isinstance(layer, Rule)):
         _add_rule(figure, rule, row % 2)
     # No pan or zoom: they would trap a finger that scrolls the page.
@@ -104,6 +111,7 @@ def bokeh_figure(chart: Chart) -> Any:
     figure.tools = [HoverTool(tooltips=tips, renderers=figure.renderers[:1] if has_map else "auto")]
     # Not WebGL, of whose contexts a browser grants only a few.
     figure.update(sizing_mode="stretch_both", title=None, output_backend="canvas")
+    Document().add_root(figure)
     return figure
 
 

@@ -13,13 +13,14 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from drylands.description import Equilibrium, Floats
 from drylands.errors import InputError
 from drylands.parameters import Quantity
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from drylands.model import Model
 
 _SAMPLES = 121
@@ -53,8 +54,10 @@ class Bifurcation:
     points: tuple[SpecialPoint, ...]
 
     @functools.cached_property
-    def branches(self) -> pd.DataFrame:
+    def branches(self) -> "pd.DataFrame":
         """Columns: the parameter, each variable, `stable`, `branch`, and `segment` (one unbroken curve)."""
+        import pandas as pd
+
         rows = [
             (value, *state, each.stable, each.branch, number)
             for number, each in enumerate(self.segments)
@@ -63,8 +66,10 @@ class Bifurcation:
         return pd.DataFrame(rows, columns=[self.parameter, *self.variables, "stable", "branch", "segment"])
 
     @functools.cached_property
-    def special_points(self) -> pd.DataFrame:
+    def special_points(self) -> "pd.DataFrame":
         """Columns: `kind` (fold, transcritical, maxwell, stability change), the parameter, each variable."""
+        import pandas as pd
+
         rows = [(each.kind, each.value, *each.state) for each in self.points]
         return pd.DataFrame(rows, columns=["kind", self.parameter, *self.variables])
 
