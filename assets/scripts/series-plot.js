@@ -24,7 +24,8 @@ export class SeriesPlot extends Figure {
 
   configure({ setup, settings }) {
     const { variables, degraded } = settings
-    this.yAxis.axis_label = variables[0].title
+    const { title, label } = variables[0]
+    this.yAxis.axis_label = this.element.clientHeight > 0.5 * rem() * title.length ? title : label
     this.xAxis.axis_label = setup.timeUnit.startsWith("time") ? "Time" : `Time (${setup.timeUnit})`
     this.band(degraded)
     const events = variables.filter((each) => each.role === "event")

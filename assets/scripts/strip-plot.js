@@ -36,6 +36,7 @@ export class StripPlot extends Figure {
     setText(byId("strip-title"), title)
     this.yAxis.axis_label = axis
     this.title = title
+    this.element.parentNode.classList.toggle("signs", view.warnings)
     const line = (label, colour) => ({ label, colour, shape: "solid" })
     const other = variables[this.other]
     setLegend(byId("strip-legend"), {
@@ -101,7 +102,9 @@ export class StripPlot extends Figure {
     this.summary = "too few changing samples so far"
     if (!signs) return [this.memory, this.companion].forEach((layer) => layer(null))
     const [x, variance, autocorrelation] = [signs.time, signs.variance, signs.autocorrelation].map((each) => unpack(each, Float64Array))
-    this.plot.extra_y_ranges.companion.end = 1.1 * Math.max(1e-30, ...variance.filter(Number.isFinite))
+    // With headroom, so that a steady variance does not look like a high one.
+    const known = variance.filter(Number.isFinite)
+    this.plot.extra_y_ranges.companion.end = Math.max(1e-30, 1.1 * Math.max(...known), 3 * (known[0] ?? 0))
     this.memory({ x, y: autocorrelation })
     this.companion({ x, y: variance })
     this.summary = `autocorrelation ${rounded(autocorrelation.at(-1), 2)}, variance ${rounded(variance.at(-1), 2)}`
