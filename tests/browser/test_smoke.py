@@ -1,5 +1,7 @@
 """The installed command, run from elsewhere. CI also runs this on a wheel with the newest dependencies."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -19,10 +21,12 @@ def server(tmp_path_factory):
 
 def test_a_visitor_logs_in_and_sees_every_model_and_an_analysis(visit):
     page = visit("model=savanna&grazing=0.2", wait=False)
-    for password in ("sun", "rain"):
-        page.get_by_label("Password").fill(password)
-        with page.expect_navigation():
-            page.get_by_role("button", name="Enter").click()
+    page.get_by_label("Password").fill("sun")
+    page.keyboard.press("Enter")
+    page.wait_for_url(re.compile("next=.*error="))
+    expect(page.get_by_role("alert")).to_have_text("That is not the password.")
+    page.get_by_label("Password").fill("rain")
+    page.keyboard.press("Enter")
     expect(page.get_by_label("Grazing, exact value")).to_have_value("0.2")
     for key in reversed(MODEL_KEYS):
         page.locator("#model").select_option(key)
