@@ -78,6 +78,7 @@ def dashboard() -> pn.Template:
     for name, slot in visit.slots.items():
         page.add_panel(name, slot)
     if pn.state.curdoc is not None:
+        pn.state.curdoc.on_event("document_ready", lambda _: visit.note_browser_ready())
         pn.state.curdoc.on_session_destroyed(lambda _: visit.close())
     load_first_model()
     return page

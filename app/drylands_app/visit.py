@@ -41,6 +41,7 @@ class Visit:
         self._items: dict[str, str] = {}
         self._on_show: dict[str, list[Callable[[], None]]] = defaultdict(list)
         self._built: set[str] = set()
+        self._browser_ready = False
 
     @property
     def _session(self) -> LiveSession:
@@ -125,7 +126,14 @@ class Visit:
             view._release()
         VISITORS.leave(self._secret, self.channel.session if keep_run else None)
 
+    def note_browser_ready(self) -> None:
+        """Pages wait for this, since a browser still drawing its empty slots can miss what is put in them."""
+        self._browser_ready = True
+        self.channel._soon(self._follow_view)
+
     def _follow_view(self) -> None:
+        if not self._browser_ready or self.channel.session is None:
+            return
         view = self._session.view
         if view.page == self._page:
             return

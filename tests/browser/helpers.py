@@ -103,7 +103,8 @@ def assert_accessible(page):
     page.evaluate(AXE.read_text())
     violations = page.evaluate("async () => (await axe.run({resultTypes: ['violations']})).violations")
     grave = [each for each in violations if each["impact"] in ("serious", "critical")]
-    assert not [
-        (each["id"], node["html"], node["failureSummary"]) for each in grave for node in each["nodes"]
-    ]
-    assert page.evaluate("document.documentElement.scrollWidth <= document.documentElement.clientWidth")
+    found = [(each["id"], node["html"], node["failureSummary"]) for each in grave for node in each["nodes"]]
+    assert not found, found
+    assert page.evaluate("document.documentElement.scrollWidth <= document.documentElement.clientWidth"), (
+        "too wide"
+    )

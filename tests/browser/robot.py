@@ -43,7 +43,7 @@ class Robot:
         return token[1]
 
     async def connect(self, token=None):
-        token = token or await self.fetch_token()
+        token, self.widgets = token or await self.fetch_token(), {}
         request = HTTPRequest(
             self.url.replace("http", "ws", 1) + "/ws", headers=self.headers, request_timeout=120
         )

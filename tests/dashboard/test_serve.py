@@ -136,7 +136,7 @@ def test_without_the_password_there_is_no_page_socket_or_download():
 def test_overload_slows_frames_for_all_and_then_passes():
     visitors = Visitors()
     intervals = []
-    for delay in (0.005, 0.1, 5, 0.005):
+    for delay in (0.005, 0.03, 5, 0.005):
         for _ in range(400):
             visitors.note_delay(delay)
         intervals.append(visitors.interval)

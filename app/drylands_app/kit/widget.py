@@ -42,6 +42,8 @@ class Widget(pn.viewable.Viewer):
         super().__init__()
         self._spec = {"kind": self.kind, **spec}
         self._document = pn.state.curdoc
+        context = self._document and self._document.session_context
+        self._loop = context.server_context.application_context.io_loop if context else None
         sizing = "stretch_width" if stretch else None
         self._mount = Mount(spec=to_json(self._spec), margin=0, sizing_mode=sizing, styles={"min-width": "0"})
         self._mount._receiver = self._dispatch
@@ -80,12 +82,16 @@ class Widget(pn.viewable.Viewer):
             with set_curdoc(document):
                 self._guard(action)
 
-        if document is None or document.session_context is None:
+        def schedule() -> None:
+            # A closed tab's document is taken apart, and then there is nobody to tell.
+            with contextlib.suppress(AttributeError, RuntimeError):
+                document.add_next_tick_callback(guarded)
+
+        if self._loop is None:
             self._guard(action)
-            return
-        # A closed tab's document is taken apart, and then there is nobody to tell.
-        with contextlib.suppress(AttributeError, RuntimeError):
-            document.add_next_tick_callback(guarded)
+        else:
+            # By way of the loop, since adding a callback changes Bokeh's one global current document.
+            self._loop.add_callback(schedule)
 
     def _guard(self, action: Callable[[], None]) -> None:
         try:

@@ -62,8 +62,8 @@ drylands reproduce --list                     # names and settings
 
 ```python
 found = drylands.reproduce("dixon-fig3", quick=True)
-found.claims                          # a DataFrame
-found.outcomes["dixon-fig3"].tables   # DataFrames by name; also .charts and .size
+found.claims  # a DataFrame
+found.outcomes["dixon-fig3"].tables  # DataFrames by name; also .charts and .size
 ```
 
 `--out` writes each chart as PNG, SVG and CSV, each table as CSV, and the claims as CSV, JSON and Markdown.
