@@ -84,7 +84,7 @@ class _Reader:
         if content.startswith("##"):
             if len(steps) == MAX_STEPS:
                 raise InputError(f"A lesson may have at most {MAX_STEPS} steps.")
-            steps.append(Step(content.lstrip("# "), number, setup=steps[-1].setup if steps else ""))
+            steps.append(Step(content.lstrip("#").strip(), number, setup=steps[-1].setup if steps else ""))
         elif content[0] in "-*":
             if not steps or "predict" not in steps[-1].words:
                 raise InputError("An answer must follow a predict: line.")

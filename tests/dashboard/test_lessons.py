@@ -112,6 +112,12 @@ def test_any_editors_encoding_reads_alike(encoding):
     assert read_lesson(decode(text.encode(encoding))).words["title"] == "Brebis “affamées”"
 
 
+def test_a_stray_byte_is_named_rather_than_garbling_the_rest():
+    content = SMALL.replace("Sheep", "Brebis affamées").encode().replace(b"Drag", b"Dr\xffag")
+    with pytest.raises(InputError, match="Line 11: a character"):
+        decode(content)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [

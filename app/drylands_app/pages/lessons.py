@@ -45,6 +45,13 @@ def decode(content: bytes) -> str:
             return content.decode(encoding)
         except UnicodeDecodeError:
             continue
+    salvaged = content.decode("utf-8-sig", errors="replace")
+    before, damaged = salvaged.partition("\ufffd")[0], salvaged.count("\ufffd")
+    # Mostly good UTF-8 is damaged UTF-8. Read as a code page, every accent in it would be garbled.
+    if sum(not each.isascii() for each in salvaged) >= 2 * damaged:
+        raise InputError(
+            f"Line {len((before + '.').splitlines())}: a character here is damaged. Type it again."
+        )
     guess = from_bytes(content, cp_isolation=["cp1252"]).best() or from_bytes(content).best()
     if guess is None:
         raise InputError("That is not a text file. Save the lesson as plain text.")
