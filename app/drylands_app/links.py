@@ -9,7 +9,7 @@ from urllib.parse import parse_qsl, urlencode
 
 from drylands.errors import InputError, check_count, check_number, quoted, unknown_name
 from drylands.model import Model
-from drylands.models import model_class
+from drylands.models import MODEL_KEYS, model_class
 from drylands.parameters import Quantity, Switch, Value
 from drylands.run import MAX_SEED
 from drylands_app import limits
@@ -72,7 +72,9 @@ def set_view(view: View, model: Model, name: str, text: str) -> bool:
             asked = check_number("speed", _number(text), SPEEDS[0], SPEEDS[-1])
             view.speed = min(SPEEDS, key=lambda speed: abs(speed - asked))
         case "hide":
-            view.hide = _words("control", text, (*HIDEABLE, *model.parameters()))
+            # Any model's parameters, since the list outlives a change of model.
+            parameters = (name for key in MODEL_KEYS for name in model_class(key).parameters())
+            view.hide = _words("control", text, dict.fromkeys((*HIDEABLE, *parameters)))
         case "look":
             view.look = _words("look", text, LOOKS)
         case "embed" | "warnings":

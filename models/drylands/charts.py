@@ -9,7 +9,6 @@ from drylands.analysis.bifurcation import Bifurcation
 
 Colour = Literal["green", "orange", "blue", "purple", "gold", "sky", "ink", "grey"]
 """By convention vegetation is green, rain blue, danger orange, a baseline purple and theory ink."""
-SERIES_COLOURS: tuple[Colour, ...] = ("green", "orange", "blue", "purple", "gold", "sky", "ink", "grey")
 POINT_NAMES = {
     "fold": "Tipping point",
     "transcritical": "Recovery point",

@@ -75,6 +75,13 @@ def test_the_python_script_makes_the_same_run(kind):
     assert "alert" not in script
 
 
+def test_a_scenario_opens_though_it_hides_another_models_slider():
+    watcher = Watcher("model=savanna&hide=grazing,seed")
+    watcher.send({"do": "model", "value": "soil-moisture"})
+    frame = Watcher().send({"do": "open", "text": watcher.save("scenario").decode()})
+    assert frame["view"]["hide"] == ("grazing", "seed")
+
+
 def test_too_many_changes_to_save_are_explained(monkeypatch):
     monkeypatch.setattr(limits, "MAX_CHANGES", 2)
     frame = Watcher().send(*[{"do": "clear"}] * 3, {"do": "save", "what": "scenario"})
