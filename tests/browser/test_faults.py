@@ -60,7 +60,8 @@ def test_a_network_drop_returns_to_the_same_run(visit):
         before = plotted(page, "series")["y"]
         relay.cut()
         expect(page.locator("#notices")).to_contain_text("connection was lost")
-        with page.expect_navigation():
+        # Not any navigation, since a change of the address bar counts as one.
+        with page.expect_event("load"):
             relay.up = True
         wait_until_plotted(page, "series", f"data.x.length > {len(before) + 1}")
         assert plotted(page, "series")["y"][: len(before)] == before
