@@ -55,9 +55,9 @@ class Channel(Widget):
         commands = [each for each in sent if isinstance(each, dict)] if isinstance(sent, list) else []
         if self.session is None:
             self._send_at_once()
-        if self.session is None and (resumed := VISITORS.resume(str(message.get("resume")))):
-            self.session = resumed
-            self._errands.append(LiveSession.resend)
+            if resumed := VISITORS.resume(str(message.get("resume"))):
+                self.session = resumed
+                self._errands.append(LiveSession.resend)
         errands, self._errands, self._busy = self._errands, [], True
         slow = any(each.get("do") in SLOW_COMMANDS for each in commands)
         timed = not slow and self.session is not None

@@ -105,8 +105,8 @@ class Run:
         shape = (self.runs, *self.model.field_shape)
         trial = self._batch.part(slice(None))
         trial.state = {name: rows.copy() for name, rows in trial.state.items()}
-        for name in states.keys() - names:
-            raise unknown_name("state variable", name, names)
+        if unknown := [name for name in states if name not in names]:
+            raise unknown_name("state variable", unknown[0], names)
         # In the model's order, since a later state may have to fit beside an earlier one.
         for name in (each for each in names if each in states):
             values = _as_floats(name, states[name])

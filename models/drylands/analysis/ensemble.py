@@ -13,7 +13,6 @@ from drylands.analysis.phrases import amount, lower_first, round_up, span
 from drylands.description import Floats
 from drylands.errors import InputError, check_count, check_number
 from drylands.run import MAX_RUNS, MAX_SEED, MAX_TICKS
-from drylands.threads import thread_count
 
 if TYPE_CHECKING:
     from drylands.model import Model
@@ -62,10 +61,6 @@ def checked_time(model: "Model", name: str, time: float) -> float:
 
 def checked_seed(seed: int | None) -> int:
     return secrets.randbelow(2**31) if seed is None else check_count("seed", seed, 0, MAX_SEED)
-
-
-def checked_threads(threads: int | None) -> int:
-    return thread_count(threads)
 
 
 def checked_runs(runs: int | None, rainfall: Any, default: int) -> tuple[int, Floats | None]:

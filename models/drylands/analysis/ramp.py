@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from drylands.analysis import levers
-from drylands.analysis.ensemble import PIECE_SECONDS, checked_seed, checked_threads, checked_time
+from drylands.analysis.ensemble import PIECE_SECONDS, checked_seed, checked_time
 from drylands.analysis.flow import Flow
 from drylands.analysis.phrases import amount, lower_first, span
 from drylands.analysis.shares import outcome
@@ -18,6 +18,7 @@ from drylands.description import Floats
 from drylands.errors import InputError, check_number
 from drylands.parameters import Count, Quantity
 from drylands.progress import Progress, finish
+from drylands.threads import thread_count
 
 if TYPE_CHECKING:
     from drylands.model import Model
@@ -127,7 +128,7 @@ def ramp_steps(
         start, stop = greener if start is None else start, barer if stop is None else stop
     start, stop = levers.ends(model, lever, start, stop)
     model.settings(**{lever.name: stop})
-    model, seed, threads = model.replace(**{lever.name: start}), checked_seed(seed), checked_threads(threads)
+    model, seed, threads = model.replace(**{lever.name: start}), checked_seed(seed), thread_count(threads)
     reach = abs(stop - start)
     leg_time = default_leg_time(model) if rate is None else reach / check_number("rate", rate, 1e-12, 1e12)
     if leg_time < 4 * model.step:

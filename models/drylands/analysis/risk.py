@@ -13,7 +13,6 @@ from drylands.analysis.ensemble import (
     Ensemble,
     checked_runs,
     checked_seed,
-    checked_threads,
     checked_time,
     confidence_interval,
     default_horizon,
@@ -23,6 +22,7 @@ from drylands.analysis.phrases import figure, percent, span
 from drylands.description import Floats
 from drylands.errors import InputError
 from drylands.progress import Progress, finish
+from drylands.threads import thread_count
 
 if TYPE_CHECKING:
     from drylands.model import Model
@@ -134,7 +134,7 @@ def risk_steps(
     paths = np.empty((min(runs, FAN_RUNS), shown.size))
     onsets = np.empty(runs)
     next_report = 0.0
-    for piece in ensemble.pieces(range(runs), checked_threads(threads)):
+    for piece in ensemble.pieces(range(runs), thread_count(threads)):
         headline = piece.series[model.states[0].name]
         inside = (shown >= piece.first) & (shown < piece.first + headline.shape[1])
         rows = paths[piece.runs]

@@ -14,7 +14,6 @@ from drylands.analysis.ensemble import (
     Ensemble,
     checked_runs,
     checked_seed,
-    checked_threads,
     checked_time,
     confidence_interval,
     default_horizon,
@@ -26,6 +25,7 @@ from drylands.analysis.phrases import figure, lower_first, percent, setting, spa
 from drylands.errors import check_number
 from drylands.parameters import Quantity
 from drylands.progress import Progress, finish
+from drylands.threads import thread_count
 
 if TYPE_CHECKING:
     from drylands.model import Model
@@ -112,7 +112,7 @@ def safe_limit_steps(
         lever,
         sorted(levers.ends(model, lever, start, stop)),
         check_number("tolerance", tolerance, 0.0001, 0.9999),
-        checked_threads(threads),
+        thread_count(threads),
     )
     if runs >= 16 and run_seconds(model, horizon) * runs * SCAN_VALUES > 1:
         for _ in search.scan(runs // 8):

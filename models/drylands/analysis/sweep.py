@@ -17,13 +17,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from drylands.analysis.checkpoint import Checkpoint, saved_request
 from drylands.analysis.cluster import on_cluster
-from drylands.analysis.ensemble import PIECE_SECONDS, checked_seed, checked_threads
+from drylands.analysis.ensemble import PIECE_SECONDS, checked_seed
 from drylands.analysis.phrases import amount, figure, lower_first, percent, span
 from drylands.analysis.summaries import summaries
 from drylands.analysis.sweep_plan import Plan, Rows, compute, make_plan
 from drylands.description import Floats
 from drylands.progress import Progress, finish
 from drylands.results import provenance
+from drylands.threads import thread_count
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -89,7 +90,7 @@ def sweep_steps(
     if seed is None and checkpoint is not None:
         seed = (saved_request(Path(checkpoint)) or {}).get("seed")
     plan = make_plan(model, vary, duration, runs, checked_seed(seed), level, lasting)
-    threads, cells = checked_threads(threads), math.prod(plan.shape)
+    threads, cells = thread_count(threads), math.prod(plan.shape)
     table, finished = np.full((cells, len(summaries(model))), np.nan), np.zeros(cells, bool)
 
     def keep(rows: Rows) -> None:
