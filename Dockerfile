@@ -10,7 +10,7 @@ RUN useradd --create-home --uid 10001 drylands
 
 USER drylands
 WORKDIR /home/drylands
-RUN python -m drylands_app.warm_up
+RUN python -m drylands_app.server.warm_up
 
 EXPOSE 5006
 HEALTHCHECK --start-period=30s CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:5006/liveness', timeout=5)"]

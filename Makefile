@@ -38,7 +38,7 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet -c constraints.txt -e .
 	@echo "Compiling the simulators, once."
-	$(BIN)/python -m drylands_app.warm_up
+	$(BIN)/python -m drylands_app.server.warm_up
 	touch $@
 
 $(VENV)/.test-tools: $(VENV)/.installed

@@ -1,5 +1,5 @@
 """What `panel serve app` runs for each visitor."""
 
-from drylands_app.shell import dashboard
+from drylands_app.pages.shell import dashboard
 
 dashboard().servable(title="Drylands", location=False)

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 import drylands
 from benchmarks.timing import Row, best_time, best_times, report
-from drylands.model import Model
+from drylands.core.model import Model
 
 Floats = NDArray[np.float64]
 

@@ -24,7 +24,7 @@ branches = hv.Path(
 
 
 def frame() -> None:
-    stretch = run._stretch(model.pace / 10)
+    stretch = run.stretch(model.pace / 10)
     cover = stretch.series["cover"]
     counts.add(cover)
     with pn.io.hold():

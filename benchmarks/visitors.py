@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from playwright.sync_api import sync_playwright
 
 from drylands.models import MODEL_KEYS, model_class
-from drylands_app import limits
+from drylands_app.server import limits
 from tests.browser.helpers import launch_chromium, wait_for_live, wait_until_plotted
 from tests.browser.robot import Robot
 

@@ -2,9 +2,9 @@
 
 import math
 
-from drylands.analysis.climate_scenarios import resample
-from drylands.description import Floats
-from drylands.model import Model
+from drylands.analysis.climate.resampling import resample
+from drylands.core.description import Floats
+from drylands.core.model import Model
 
 BLOCK_YEARS = 5
 SHUFFLED = f"Each run draws your record's years anew, {BLOCK_YEARS} at a time."

@@ -101,8 +101,8 @@ def test_a_hidden_tab_asks_for_nothing(visit):
 # A server whose Risk page is broken, whose Papers page works for ever, and which holds two visitors.
 RIGGED = """
 import itertools, sys, types
-from drylands.progress import Progress
-from drylands_app import limits
+from drylands.core.progress import Progress
+from drylands_app.server import limits
 from drylands_app.cli import main
 from drylands_app.kit import JobView
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import metadata
 
-from drylands.errors import InputError
+from drylands.core.errors import InputError
 
 _COMMANDS = {
     "serve": "open the dashboard",

@@ -6,8 +6,8 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from drylands.errors import InputError, quoted
-from drylands.model import Model
+from drylands.core.errors import InputError, quoted
+from drylands.core.model import Model
 from drylands.models import MODEL_KEYS, model_class
 
 

@@ -7,10 +7,10 @@ import sys
 import textwrap
 from typing import Any
 
-from drylands.analysis.climate_report import findings
-from drylands.errors import InputError
+from drylands.charts.climate import findings
+from drylands.core.errors import InputError
 from drylands.records import AmbiguousFileError, RainfallRecord, read_rainfall
-from drylands.records.words import MONTH_NAMES
+from drylands.records.tables.words import MONTH_NAMES
 
 JSON_FORMAT = 1
 _OPTIONS = (

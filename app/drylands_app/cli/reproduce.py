@@ -12,14 +12,14 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-from drylands.errors import InputError, quoted
+from drylands.charts.files import CHART_FORMATS, chart_file
+from drylands.charts.table import as_csv
+from drylands.core.errors import InputError, quoted
 from drylands.experiments import select
 from drylands.experiments.claims import Judgement, Verdict
 from drylands.experiments.experiment import CHANGED_NOTE, DEFAULT_SEED, Experiment, Outcome
 from drylands.experiments.record import Record, tally_sentence
 from drylands_app.cli.options import written_whole
-from drylands_app.views.files import CHART_FORMATS, chart_file
-from drylands_app.views.table import as_csv
 
 _JSON_KEYS = ("experiment", "claim", "paper", "ours", "verdict")
 

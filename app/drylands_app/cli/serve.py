@@ -13,9 +13,9 @@ import psutil
 import segno
 from panel.io.server import get_server
 
-from drylands.errors import InputError, check_count
+from drylands.core.errors import InputError, check_count
 from drylands_app.export.share import SHARED_ADDRESS
-from drylands_app.shell import dashboard
+from drylands_app.pages.shell import dashboard
 
 _LOOPBACK = "127.0.0.1"
 # Uploads come in pieces of 1 MB, and a scenario file is at most 2 MB before it is quoted twice.

@@ -9,11 +9,11 @@ from pathlib import Path
 from tqdm import tqdm
 
 from drylands.analysis import levers
-from drylands.analysis.sweep import Sweep, sweep_steps
-from drylands.analysis.sweep_plan import MAX_CELLS
-from drylands.description import Floats
-from drylands.errors import InputError, check_count, quoted
-from drylands.model import Model
+from drylands.analysis.sweep.grid import Sweep, sweep_steps
+from drylands.analysis.sweep.plan import MAX_CELLS
+from drylands.core.description import Floats
+from drylands.core.errors import InputError, check_count, quoted
+from drylands.core.model import Model
 from drylands_app.cli.options import add_model_arguments, model_from, written_whole
 
 

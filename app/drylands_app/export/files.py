@@ -2,14 +2,14 @@
 
 from typing import Any
 
-from drylands.errors import unknown_name
+from drylands.charts.files import Download, chart_file
+from drylands.charts.table import as_csv
+from drylands.core.errors import unknown_name
 from drylands_app.export.plots import LIVE_CHARTS
 from drylands_app.export.script import python_script
 from drylands_app.live.playback import Playback
-from drylands_app.scenario import View
-from drylands_app.scenario_file import SavedScenario, write_scenario
-from drylands_app.views.files import Download, chart_file
-from drylands_app.views.table import as_csv
+from drylands_app.scenario.files import SavedScenario, write_scenario
+from drylands_app.scenario.scenario import View
 
 
 def _history_csv(playback: Playback) -> bytes:

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from drylands.charts import Bars, Chart, Layer, Line, Map, Points, Rule, bifurcation_layers
-from drylands.errors import InputError
+from drylands.charts.chart import Bars, Chart, Layer, Line, Map, Points, Rule, bifurcation_layers
+from drylands.core.errors import InputError
 from drylands_app.live import theory
 from drylands_app.live.frames import chosen_axis
 from drylands_app.live.playback import Playback
 from drylands_app.live.signs import warning_signs
-from drylands_app.scenario import View
+from drylands_app.scenario.scenario import View
 
 _MOST_MARKS = 8
 

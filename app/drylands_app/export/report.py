@@ -7,19 +7,19 @@ from collections.abc import Iterator
 import jinja2
 
 import drylands
-from drylands.analysis.ensemble import default_horizon
-from drylands.charts import POINT_NAMES
-from drylands.errors import InputError
-from drylands.results import package_version
-from drylands_app.assets import read_asset
+from drylands.analysis.risk.ensemble import default_horizon
+from drylands.charts.chart import POINT_NAMES
+from drylands.charts.files import chart_file
+from drylands.core.errors import InputError
+from drylands.core.results import package_version
 from drylands_app.export.plots import LIVE_CHARTS
 from drylands_app.futures import SHUFFLED, shuffled_rain
-from drylands_app.links import write_link
 from drylands_app.live import narration, theory
 from drylands_app.live.frames import chosen_axis
 from drylands_app.live.playback import Playback
-from drylands_app.scenario import View
-from drylands_app.views.files import chart_file
+from drylands_app.scenario.links import write_link
+from drylands_app.scenario.scenario import View
+from drylands_app.server.assets import read_asset
 
 _RISK_SECONDS = 1
 _MEANINGS = {

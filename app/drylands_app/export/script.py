@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from drylands_app.scenario import Change, Scenario
+from drylands_app.scenario.scenario import Change, Scenario
 
 _BRUSH = '''
 def brush(place, radius):

@@ -7,10 +7,10 @@ from urllib.parse import urlsplit
 
 import segno
 
-from drylands.errors import InputError
-from drylands_app.lessons import lesson_names
-from drylands_app.links import write_link
-from drylands_app.scenario import Scenario, View
+from drylands.core.errors import InputError
+from drylands_app.scenario.lessons import lesson_names
+from drylands_app.scenario.links import write_link
+from drylands_app.scenario.scenario import Scenario, View
 
 SHARED_ADDRESS = "DRYLANDS_ADDRESS"
 """The environment variable that holds the address at which other devices reach this server."""

@@ -6,12 +6,12 @@ from typing import Any
 
 import panel as pn
 
-from drylands.charts import Chart
-from drylands.errors import check_number
-from drylands_app.faults import explain
+from drylands.charts.chart import Chart
+from drylands.charts.files import chart_file
+from drylands.core.errors import check_number
 from drylands_app.kit.layout import grid
 from drylands_app.kit.widget import Widget
-from drylands_app.views.files import chart_file
+from drylands_app.server.faults import explain
 
 # Drawing takes a tenth of a second or more, which the event loop cannot spare.
 DRAWING = ThreadPoolExecutor(1, "drawing")
@@ -55,7 +55,7 @@ class ChartCard(Widget):
         drawn: dict[str, Any] = {"title": chart.title, "summary": chart.summary, "error": ""}
         try:
             # Imported here because HoloViews is slow to load, and the live view does without it.
-            from drylands_app.views.interactive import embeddable, legend
+            from drylands.charts.interactive import embeddable, legend
 
             drawn |= {"plot": embeddable(chart), "legend": legend(chart)}
         except Exception as error:

@@ -5,11 +5,11 @@ import binascii
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from drylands.errors import InputError, unknown_name
-from drylands.parameters import Parameter, Value
-from drylands_app import limits
+from drylands.core.errors import InputError, unknown_name
+from drylands.core.parameters import Parameter, Value
+from drylands_app.kit.fields import describe_field, read_field
 from drylands_app.kit.widget import Widget
-from drylands_app.views.fields import describe_field, read_field
+from drylands_app.server import limits
 
 
 class Button(Widget):

@@ -4,15 +4,15 @@ import time
 from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Any
 
-from drylands.errors import InputError
-from drylands.progress import Progress
-from drylands_app import limits
-from drylands_app.jobs import JOBS, Job, Work
+from drylands.core.errors import InputError
+from drylands.core.progress import Progress
 from drylands_app.kit.widget import Widget
-from drylands_app.visitors import VISITORS
+from drylands_app.server import limits
+from drylands_app.server.jobs import JOBS, Job, Work
+from drylands_app.server.visitors import VISITORS
 
 if TYPE_CHECKING:
-    from drylands_app.visit import Visit
+    from drylands_app.pages.visit import Visit
 
 _SECONDS_BETWEEN_BARS = 0.3
 _SECONDS_BETWEEN_RESULTS = 1.5

@@ -10,8 +10,8 @@ import param
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
-from drylands_app.faults import explain
-from drylands_app.views.files import Download
+from drylands.charts.files import Download
+from drylands_app.server.faults import explain
 
 
 def to_json(content: Any) -> str:

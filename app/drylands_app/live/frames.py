@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drylands.charts import POINT_NAMES
-from drylands.model import Model
+from drylands.charts.chart import POINT_NAMES
+from drylands.core.model import Model
 from drylands.models import model_class
+from drylands_app.kit.fields import describe_field
 from drylands_app.live import narration, theory
 from drylands_app.live.playback import Playback
 from drylands_app.live.signs import warning_signs
 from drylands_app.live.track import Track, shades
-from drylands_app.scenario import View
-from drylands_app.views.fields import describe_field
+from drylands_app.scenario.scenario import View
 
 Frame = dict[str, Any]
 

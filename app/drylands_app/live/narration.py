@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drylands.description import Variable
-from drylands.model import Model
+from drylands.core.description import Variable
+from drylands.core.model import Model
 from drylands_app.live.track import Track, sample_interval
 
 _RECENT_SECONDS = 2.5
@@ -70,11 +70,11 @@ class _Outlook(NamedTuple):
 
 def _outlook(track: Track) -> _Outlook:
     model, settings = track.model, track.model.settings()
-    equilibria = [(each.state[0], each.stable) for each in model._equilibria(settings)]
+    equilibria = [(each.state[0], each.stable) for each in model.equilibria_at(settings)]
     healthy = max((state for state, stable in equilibria if stable and state > _NOTHING), default=None)
     below = [state for state, stable in equilibria if not stable and healthy and state < healthy]
     bare_holds = any(stable for state, stable in equilibria if state <= _NOTHING)
-    noisy = None if track.run.uses_record else model._noisy_state(settings)
+    noisy = None if track.run.uses_record else model.noisy_state_at(settings)
     return _Outlook(healthy, max(below, default=0.0), bare_holds, noisy)
 
 

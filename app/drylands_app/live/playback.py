@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from drylands.errors import InputError, check_number, quoted, unknown_name
-from drylands.model import Model
-from drylands.parameters import Value
-from drylands_app import limits
+from drylands.core.errors import InputError, check_number, quoted, unknown_name
+from drylands.core.model import Model
+from drylands.core.parameters import Value
 from drylands_app.live.track import WINDOW_SECONDS, Track, companion_runs, sample_interval
-from drylands_app.scenario import Change, Rainfall, Scenario
+from drylands_app.scenario.scenario import Change, Rainfall, Scenario
+from drylands_app.server import limits
 
 SHOCK_SHARE = 0.6
 BRUSH_RADIUS = 0.07
@@ -194,7 +194,7 @@ class Playback:
         return "replant", "Replanted", arguments
 
     def _pin(self, change: Change) -> tuple[str, str, Change]:
-        self.baseline, self.baseline_rainfall = Track(self.main.run._fork()), self.rainfall
+        self.baseline, self.baseline_rainfall = Track(self.main.run.fork()), self.rainfall
         self.main.start_afresh()
         return "pin", "Pinned", {}
 

@@ -7,21 +7,21 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from drylands.description import Preset
-from drylands.errors import InputError, quoted, unknown_name
+from drylands.core.description import Preset
+from drylands.core.errors import InputError, quoted, unknown_name
 from drylands.models import model_class
-from drylands_app import limits
 from drylands_app.export.files import take_away
 from drylands_app.export.share import share_card
-from drylands_app.faults import explain
-from drylands_app.lessons import Lesson, built_in_lesson, read_lesson
-from drylands_app.links import read_link, read_seed, set_view, view_options, write_link
+from drylands_app.kit.fields import read_field
 from drylands_app.live.frames import Frame, FrameWriter
 from drylands_app.live.playback import Playback
 from drylands_app.live.track import sample_interval
-from drylands_app.scenario import Scenario, View, fresh_seed
-from drylands_app.scenario_file import SavedScenario, read_scenario
-from drylands_app.views.fields import read_field
+from drylands_app.scenario.files import SavedScenario, read_scenario
+from drylands_app.scenario.lessons import Lesson, built_in_lesson, read_lesson
+from drylands_app.scenario.links import read_link, read_seed, set_view, view_options, write_link
+from drylands_app.scenario.scenario import Scenario, View, fresh_seed
+from drylands_app.server import limits
+from drylands_app.server.faults import explain
 
 Command = dict[str, Any]
 SLOW_COMMANDS = ("open", "save")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 import drylands
-from drylands.description import Floats
+from drylands.core.description import Floats
 from drylands_app.live.playback import Playback
 from drylands_app.live.track import sample_interval
 

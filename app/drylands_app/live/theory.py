@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drylands.analysis.bifurcation import Bifurcation
-from drylands.description import Floats
-from drylands.errors import InputError
-from drylands.model import Model
+from drylands.core.bifurcation import Bifurcation
+from drylands.core.description import Floats
+from drylands.core.errors import InputError
+from drylands.core.model import Model
+from drylands.core.parameters import Quantity, Value
 from drylands.models import model_class
-from drylands.parameters import Quantity, Value
 
 _NOISY_POINTS = 49
 _DENSITY_POINTS = 240
@@ -51,7 +51,7 @@ def diagram_axes(model: Model) -> list[str]:
             and not parameter.restarts
             and name not in axes
         ):
-            found = _varied(model, name, np.linspace(*parameter.slider, 4), "_equilibria")
+            found = _varied(model, name, np.linspace(*parameter.slider, 4), "equilibria_at")
             if len({tuple(each) for each in found if each is not None}) > 1:
                 axes.append(name)
     return axes
@@ -71,7 +71,7 @@ def _diagram(
             continue
     else:
         return Diagram(*span, Bifurcation(axis, (), (), ()), None)
-    noisy = np.array(_varied(model, axis, values, "_noisy_state"), dtype=float)
+    noisy = np.array(_varied(model, axis, values, "noisy_state_at"), dtype=float)
     return Diagram(
         *span, model.bifurcation(axis, *span), Curve(values, noisy) if np.isfinite(noisy).any() else None
     )

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drylands.analysis.histogram import RunningHistogram
-from drylands.description import Floats
-from drylands.model import Model
-from drylands.run import Run
+from drylands.core.description import Floats
+from drylands.core.model import Model
+from drylands.core.run import Run
 
 WINDOW_SECONDS = 12
 """The seconds of watching that the time series shows."""
@@ -87,7 +87,7 @@ class Track:
 
     def _take(self, duration: float, include_start: bool = False) -> None:
         every = sample_interval(self.model)
-        stretch = self.run._stretch(duration, every, include_start=include_start)
+        stretch = self.run.stretch(duration, every, include_start=include_start)
         rows = np.array([stretch.time, *(stretch.series[name][0] for name in self.names)])
         self.history = np.concatenate([self.history, rows], axis=1)[:, -HISTORY_SAMPLES:]
         count, values = stretch.time.size, stretch.series[self.names[0]]

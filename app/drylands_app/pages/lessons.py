@@ -4,12 +4,12 @@ from typing import Any
 
 from charset_normalizer import from_bytes
 
-from drylands.errors import InputError
-from drylands_app.assets import read_asset
-from drylands_app.glossary import glossary
+from drylands.core.errors import InputError
 from drylands_app.kit import Block, Button, Tabs, Tag, Text, Upload, card, grid, row, stack, table, tag
-from drylands_app.lessons import MAX_LESSON_CHARACTERS, built_in_lesson, lesson_names, read_lesson
-from drylands_app.visit import Visit
+from drylands_app.pages.visit import Visit
+from drylands_app.scenario.glossary import glossary
+from drylands_app.scenario.lessons import MAX_LESSON_CHARACTERS, built_in_lesson, lesson_names, read_lesson
+from drylands_app.server.assets import read_asset
 
 _PARTS = {"": "Lessons", "teachers": "For teachers", "glossary": "Glossary"}
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from drylands.description import Floats
+from drylands.core.description import Floats
 
 
 class RunningHistogram:

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from drylands.description import Floats
-from drylands.errors import InputError
-from drylands.parameters import Count, Quantity
+from drylands.core.description import Floats
+from drylands.core.errors import InputError
+from drylands.core.parameters import Count, Quantity
 
 if TYPE_CHECKING:
-    from drylands.model import Model
+    from drylands.core.model import Model
 
 
 def lever(model: "Model", name: str | None) -> Quantity:

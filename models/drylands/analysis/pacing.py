@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from drylands.run import Run
+from drylands.core.run import Run
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -3,7 +3,7 @@
 from collections.abc import Generator
 from typing import Any, TypeVar
 
-from drylands.progress import Progress
+from drylands.core.progress import Progress
 
 Outcome = TypeVar("Outcome")
 

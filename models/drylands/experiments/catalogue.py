@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from drylands.errors import InputError, quoted, unknown_name
+from drylands.core.errors import InputError, quoted, unknown_name
+from drylands.core.parameters import Value
+from drylands.core.progress import finish
 from drylands.experiments import dixon, dodorico, herman, weissmann, williams
 from drylands.experiments.claims import Judgement
 from drylands.experiments.experiment import DEFAULT_SEED, Experiment, Outcome
 from drylands.experiments.papers import PAPERS
-from drylands.parameters import Value
-from drylands.progress import finish
 
 EXPERIMENTS: dict[str, type[Experiment]] = {
     each.key: each for paper in (dodorico, weissmann, herman, williams, dixon) for each in paper.EXPERIMENTS

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 
-from drylands.analysis.estimates import Estimate, plain_number
+from drylands.experiments.tools.estimates import Estimate, plain_number
 
 _ERRORS = 2
 """A bound must be cleared by this many standard errors."""

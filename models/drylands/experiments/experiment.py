@@ -10,16 +10,16 @@ from typing import Any, ClassVar, NamedTuple, TypeVar
 import pandas as pd
 import param
 
-from drylands.analysis.estimates import Estimate
-from drylands.charts import Chart
-from drylands.errors import check_count, unknown_name
+from drylands.charts.chart import Chart
+from drylands.core.errors import check_count, unknown_name
+from drylands.core.model import Model
+from drylands.core.parameters import Parameter, Quantity, Value
+from drylands.core.progress import Progress
+from drylands.core.threads import thread_count
 from drylands.experiments.claims import Claim, Judgement, judge
-from drylands.experiments.drawing import tidied
 from drylands.experiments.papers import Paper
-from drylands.model import Model
-from drylands.parameters import Parameter, Quantity, Value
-from drylands.progress import Progress
-from drylands.threads import thread_count
+from drylands.experiments.tools.drawing import tidied
+from drylands.experiments.tools.estimates import Estimate
 
 DEFAULT_SEED = 1
 MAX_SEED = 2**31 - 1

@@ -9,13 +9,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from drylands.errors import InputError
+from drylands.core.errors import InputError
+from drylands.core.threads import usable_cores
 from drylands.experiments.catalogue import EXPERIMENTS
 from drylands.experiments.claims import Judgement, Verdict
-from drylands.experiments.drawing import signed
 from drylands.experiments.experiment import Outcome
 from drylands.experiments.papers import PAPERS
-from drylands.threads import usable_cores
+from drylands.experiments.tools.drawing import signed
 
 RECORD_FORMAT = 1
 _PREFACE = """\

@@ -2,8 +2,8 @@
 
 import importlib
 
-from drylands.errors import unknown_name
-from drylands.model import Model
+from drylands.core.errors import unknown_name
+from drylands.core.model import Model
 
 # Each class lives in the module named after its key.
 _CLASS_NAMES = {
@@ -21,5 +21,5 @@ def model_class(key: str) -> type[Model]:
     spelled = key.strip().lower().replace("_", "-") if isinstance(key, str) else ""
     if spelled not in _CLASS_NAMES:
         raise unknown_name("model", key, MODEL_KEYS)
-    module = importlib.import_module(f"{__name__}.{spelled.replace('-', '_')}")
+    module = importlib.import_module(f"{__name__}.{spelled.replace('-', '_')}.model")
     return getattr(module, _CLASS_NAMES[spelled])

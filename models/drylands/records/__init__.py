@@ -5,8 +5,8 @@ that they hold (`candidates`). `rainfall` and `series` then pick one and make se
 """
 
 from drylands.records.questions import AmbiguousFileError
-from drylands.records.rainfall import read_rainfall
-from drylands.records.record import RainfallRecord
+from drylands.records.rain.rainfall import read_rainfall
+from drylands.records.rain.record import RainfallRecord
 from drylands.records.series import SeriesRecord, read_series
 
 __all__ = ["AmbiguousFileError", "RainfallRecord", "SeriesRecord", "read_rainfall", "read_series"]

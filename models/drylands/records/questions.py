@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from drylands.errors import InputError, quoted
-from drylands.records.words import tokens
+from drylands.core.errors import InputError, quoted
+from drylands.records.tables.words import tokens
 
 _LISTED = 100
 

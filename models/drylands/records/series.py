@@ -5,20 +5,20 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from drylands.description import Floats
-from drylands.errors import InputError, quoted
-from drylands.records.candidates import Candidate, choose, find_candidates, holds_numbers
-from drylands.records.cells import plain_number, sample
-from drylands.records.codes import declared_codes
-from drylands.records.dates import FIRST_YEAR, Stamps
-from drylands.records.layouts import Layout, find_layout
-from drylands.records.numbers import read_numbers
-from drylands.records.picking import check_answers, previewing
-from drylands.records.sheets import read_sheets
-from drylands.records.source import File, load
-from drylands.records.tables import Table, find_tables
-from drylands.records.undated import date_by_title
-from drylands.records.words import is_bookkeeping, names_flag, role, tokens
+from drylands.core.description import Floats
+from drylands.core.errors import InputError, quoted
+from drylands.records.files.sheets import read_sheets
+from drylands.records.files.source import File, load
+from drylands.records.rain.codes import declared_codes
+from drylands.records.rain.picking import check_answers, previewing
+from drylands.records.tables.candidates import Candidate, choose, find_candidates, holds_numbers
+from drylands.records.tables.cells import plain_number, sample
+from drylands.records.tables.layouts import Layout, find_layout
+from drylands.records.tables.numbers import read_numbers
+from drylands.records.tables.tables import Table, find_tables
+from drylands.records.tables.words import is_bookkeeping, names_flag, role, tokens
+from drylands.records.time.dates import FIRST_YEAR, Stamps
+from drylands.records.time.undated import date_by_title
 
 _CODES = (99.9, 99.99, 99, 888.8, 999, 999.9, 999.99, 3000, 9999, 9999.9, 9999.99, 32767, 32768, 99999)
 

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import drylands
-from drylands.results import package_version
+from drylands.core.results import package_version
 from drylands_app.cli import main
 
 SMALL = "sweep savanna --vary rainfall_mean=300:600:4 --vary grazing=0.1:0.5:5 --set fire=off --duration 30"

@@ -5,12 +5,12 @@ from types import SimpleNamespace
 
 import pytest
 
+from drylands.charts.interactive import embeddable
+from drylands.core.progress import Progress
 from drylands.experiments import EXPERIMENTS
-from drylands.progress import Progress
-from drylands_app import limits
 from drylands_app.kit import ChartCard
 from drylands_app.pages.papers import PapersPage
-from drylands_app.views.interactive import embeddable
+from drylands_app.server import limits
 
 
 @pytest.fixture(autouse=True)

@@ -6,16 +6,16 @@ import pytest
 
 import drylands
 from drylands import InputError, Lattice, NoiseStability, Savanna, SoilMoisture, WaterVegetation
-from drylands.analysis.phrases import CAVEAT, percent
-from drylands.charts import Line, Map, Trace
+from drylands.charts.chart import Line, Map, Trace
+from drylands.charts.files import chart_file
+from drylands.core.wording import CAVEAT, percent
 from drylands.models import MODEL_KEYS, model_class
-from drylands_app import limits
-from drylands_app.jobs import JOBS
 from drylands_app.kit import ChartCard
 from drylands_app.pages.risk import PARTS
 from drylands_app.pages.risk.part import Answer
 from drylands_app.pages.risk.subject import Case, Subject
-from drylands_app.views.files import chart_file
+from drylands_app.server import limits
+from drylands_app.server.jobs import JOBS
 
 pytestmark = pytest.mark.usefixtures("no_faults")
 QUICK = {"runs": 100, "limit_runs": 100, "map_side": 5, "map_runs": 10, "noise_side": 8, "noise_time": 20}

@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 
 import drylands
-from drylands.charts import Bars, Line, Map, Points
+from drylands.charts.chart import Bars, Line, Map, Points
+from drylands.core.parameters import Choice, Quantity
+from drylands.core.progress import finish
 from drylands.experiments import EXPERIMENTS, select
-from drylands.parameters import Choice, Quantity
-from drylands.progress import finish
 
 every_experiment = pytest.mark.parametrize("kind", EXPERIMENTS.values(), ids=EXPERIMENTS)
 

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drylands.analysis.estimates import Estimate
 from drylands.experiments.claims import Above, Below, Claim, Near, Verdict, judge
+from drylands.experiments.tools.estimates import Estimate
 
 
 def verdict_on(test, ours, as_printed=None, **words):

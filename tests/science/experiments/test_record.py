@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 
 from drylands import InputError
-from drylands.analysis.estimates import Estimate
 from drylands.experiments import EXPERIMENTS
 from drylands.experiments.claims import Verdict, judge
 from drylands.experiments.record import Record
+from drylands.experiments.tools.estimates import Estimate
 
 ROOT = Path(__file__).parents[3]
 SAVED = (ROOT / "assets" / "claims.json").read_text(encoding="utf-8")

@@ -6,7 +6,7 @@ from scipy import stats
 from scipy.integrate import solve_ivp
 
 from drylands import Lattice
-from drylands.models import lattice
+from drylands.models.lattice import model as lattice
 
 PRECISIONS = [np.float32, np.float64]
 # A right model lies further than this many standard errors away once in 100,000 tests.

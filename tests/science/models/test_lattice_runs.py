@@ -12,7 +12,7 @@ from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from drylands import InputError, Lattice
-from drylands.parameters import Count, Quantity
+from drylands.core.parameters import Count, Quantity
 
 SMALL = {"sites": st.integers(2, 12), "noise_interval": st.integers(1, 40)}
 

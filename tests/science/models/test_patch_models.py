@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drylands import InputError, NoiseStability, Savanna, SoilMoisture, WaterVegetation
-from drylands.parameters import Choice, Count, Quantity
+from drylands.core.parameters import Choice, Count, Quantity
 
 KINDS = (NoiseStability, Savanna, SoilMoisture, WaterVegetation)
 CASES = {
@@ -163,7 +163,7 @@ def test_any_allowed_setting_runs_within_bounds(kind, data):
 def test_diagrams_explain_every_change_along_every_parameter(model):
     def pattern(name, value):
         try:
-            return tuple(each.stable for each in model._equilibria(model.settings(**{name: value})))
+            return tuple(each.stable for each in model.equilibria_at(model.settings(**{name: value})))
         except InputError:
             return None
 

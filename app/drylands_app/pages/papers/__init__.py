@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING
 
 import panel as pn
 
-from drylands.errors import unknown_name
+from drylands.core.errors import unknown_name
 from drylands.experiments import EXPERIMENTS
 from drylands_app.kit import Text, stack
 from drylands_app.pages.papers.figure import OVERVIEW, FigureView
 from drylands_app.pages.papers.overview import overview
 
 if TYPE_CHECKING:
-    from drylands_app.visit import Visit
+    from drylands_app.pages.visit import Visit
 
 
 class PapersPage:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
+from drylands.core.parameters import Value
 from drylands.experiments import EXPERIMENTS
 from drylands.experiments.experiment import CHANGED_NOTE, DEFAULT_SEED, Experiment, Outcome
-from drylands.parameters import Value
 from drylands_app.kit import (
     Block,
     Button,
@@ -24,7 +24,7 @@ from drylands_app.kit import (
 from drylands_app.pages.papers.verdicts import claim_tiles, count_badges
 
 if TYPE_CHECKING:
-    from drylands_app.visit import Visit
+    from drylands_app.pages.visit import Visit
 
 OVERVIEW = "overview"
 _LINK_ROW = "column-gap: 1.2rem"

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Sequence
 
 from drylands.experiments import EXPERIMENTS
 from drylands.experiments.claims import Judgement, Verdict
-from drylands.experiments.drawing import signed
 from drylands.experiments.record import Record, tally
-from drylands_app.assets import read_asset
+from drylands.experiments.tools.drawing import signed
 from drylands_app.kit import Tag, table, tag
+from drylands_app.server.assets import read_asset
 
 _LOOKS = {Verdict.REPRODUCED: "good", Verdict.READING: "mixed", Verdict.DIFFERS: "bad"}
 _WORDS = {Verdict.REPRODUCED: "reproduced", Verdict.READING: "under a reading", Verdict.DIFFERS: "differs"}

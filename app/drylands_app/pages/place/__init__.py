@@ -7,7 +7,7 @@ from drylands_app.pages.place.rainfall import RainfallPart
 from drylands_app.pages.place.signs import SignsPart
 
 if TYPE_CHECKING:
-    from drylands_app.visit import Visit
+    from drylands_app.pages.visit import Visit
 
 _PARTS = {"rainfall": "Rainfall", "warnings": "Early warnings"}
 

@@ -5,21 +5,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from drylands.analysis.climate import Climate
-from drylands.analysis.ensemble import default_horizon
-from drylands.analysis.risk import Risk, risk_steps
-from drylands.charts import Band, Chart, Line
-from drylands.model import Model
+from drylands.analysis.climate.statistics import Climate
+from drylands.analysis.risk.chance import Risk, risk_steps
+from drylands.analysis.risk.ensemble import default_horizon
+from drylands.charts.chart import Band, Chart, Line
+from drylands.core.model import Model
+from drylands.core.parameters import Count, Switch
+from drylands.core.progress import Progress
 from drylands.models import MODEL_KEYS, model_class
-from drylands.parameters import Count, Switch
-from drylands.progress import Progress
 from drylands.records import RainfallRecord
-from drylands_app import limits
 from drylands_app.futures import BLOCK_YEARS, shuffled_rain
 from drylands_app.kit import Block, Button, ChartGrid, Field, JobView, Select, Text, card, grid, row, tag
+from drylands_app.server import limits
 
 if TYPE_CHECKING:
-    from drylands_app.visit import Visit
+    from drylands_app.pages.visit import Visit
 
 FUTURES = 500
 _SHUFFLED_YEARS = 2000

@@ -4,19 +4,19 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from drylands.analysis.climate import Climate
-from drylands.analysis.climate_report import findings, record_chart, spread_chart
-from drylands.analysis.climate_sites import sites
-from drylands.errors import InputError
-from drylands.parameters import Count, Switch
+from drylands.analysis.climate.sites import sites
+from drylands.analysis.climate.statistics import Climate
+from drylands.charts.climate import findings, record_chart, spread_chart
+from drylands.core.errors import InputError
+from drylands.core.parameters import Count, Switch
 from drylands.records import RainfallRecord, read_rainfall
-from drylands.records.words import MONTH_NAMES
+from drylands.records.tables.words import MONTH_NAMES
 from drylands_app.kit import Block, ChartGrid, Field, Select, Tag, Text, card, grid, row, stack, table, tag
 from drylands_app.pages.place.driving import Driving, Rain
 from drylands_app.pages.place.source import Attempt, Source
 
 if TYPE_CHECKING:
-    from drylands_app.visit import Visit
+    from drylands_app.pages.visit import Visit
 
 _MISSING = Count(
     0,

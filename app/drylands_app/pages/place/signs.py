@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from drylands.analysis.early_warnings import Verdict, early_warnings
-from drylands.analysis.early_warnings_report import indicator_charts, series_charts, sudden_shift
-from drylands.charts import Chart
-from drylands.errors import InputError, quoted
-from drylands.parameters import Count, Switch
-from drylands.progress import Progress
+from drylands.analysis.signals.early_warnings import Verdict, early_warnings
+from drylands.charts.chart import Chart
+from drylands.charts.early_warnings import indicator_charts, series_charts, sudden_shift
+from drylands.core.errors import InputError, quoted
+from drylands.core.parameters import Count, Switch
+from drylands.core.progress import Progress
 from drylands.records import SeriesRecord, read_series
 from drylands_app.kit import (
     Block,
@@ -33,7 +33,7 @@ from drylands_app.kit import (
 from drylands_app.pages.place.source import Source
 
 if TYPE_CHECKING:
-    from drylands_app.visit import Visit
+    from drylands_app.pages.visit import Visit
 
 _WINDOW = Count(
     50,

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from drylands.errors import InputError
+from drylands.core.errors import InputError
 from drylands.records import AmbiguousFileError
 from drylands_app.kit import (
     Block,
@@ -24,7 +24,7 @@ from drylands_app.kit import (
 )
 
 if TYPE_CHECKING:
-    from drylands_app.visit import Visit
+    from drylands_app.pages.visit import Visit
 
 _MOST_BUTTONS = 5
 _MOST_OPTIONS = 2000

@@ -14,7 +14,7 @@ from drylands_app.pages.risk.resilience import ResiliencePart
 from drylands_app.pages.risk.subject import Subject
 
 if TYPE_CHECKING:
-    from drylands_app.visit import Visit
+    from drylands_app.pages.visit import Visit
 
 PARTS: dict[str, type[Part]] = {
     "chance": ChancePart,

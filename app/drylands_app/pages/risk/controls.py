@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from drylands.analysis import levers
-from drylands.analysis.ensemble import DEFAULT_LASTING, Degradation, default_horizon, degradation
-from drylands.analysis.phrases import round_up
-from drylands.model import Model
-from drylands.parameters import Count, Quantity
-from drylands_app import limits
+from drylands.analysis.risk.ensemble import DEFAULT_LASTING, Degradation, default_horizon, degradation
+from drylands.core.model import Model
+from drylands.core.parameters import Count, Quantity
+from drylands.core.wording import round_up
+from drylands_app.server import limits
 
 if TYPE_CHECKING:
     from drylands_app.pages.risk.part import Part

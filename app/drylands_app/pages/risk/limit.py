@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from drylands.analysis import levers
-from drylands.analysis.ensemble import run_seconds
-from drylands.analysis.phrases import lower_first, percent, setting
-from drylands.analysis.safe_limit import TYPICAL_TRIALS, SafeLimit, safe_limit_steps
-from drylands.charts import Band, Chart, Layer, Line, Points, Rule
-from drylands.parameters import Quantity
+from drylands.analysis.risk.ensemble import run_seconds
+from drylands.analysis.risk.safe_limit import TYPICAL_TRIALS, SafeLimit, safe_limit_steps
+from drylands.charts.chart import Band, Chart, Layer, Line, Points, Rule
+from drylands.core.parameters import Quantity
+from drylands.core.wording import lower_first, percent, setting
 from drylands_app.futures import SHUFFLED, shuffled_rain
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.chance import no_plants

@@ -5,17 +5,17 @@ from dataclasses import replace
 from typing import Any
 
 from drylands.analysis import levers
-from drylands.analysis.bifurcation import Bifurcation
-from drylands.analysis.phrases import figure, lower_first, span
-from drylands.analysis.ramp import ramp_ends
-from drylands.analysis.transition import TRIALS, Transition, transition_steps
-from drylands.charts import Chart, Colour, Layer, Line, Points, bifurcation_layers
-from drylands.model import Model
-from drylands.parameters import Count, Quantity
-from drylands.progress import Progress
-from drylands_app import limits
+from drylands.analysis.stability.ramp import ramp_ends
+from drylands.analysis.stability.transition import TRIALS, Transition, transition_steps
+from drylands.charts.chart import Chart, Colour, Layer, Line, Points, bifurcation_layers
+from drylands.core.bifurcation import Bifurcation
+from drylands.core.model import Model
+from drylands.core.parameters import Count, Quantity
+from drylands.core.progress import Progress
+from drylands.core.wording import figure, lower_first, span
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.part import Answer, Part, Request, in_turn, with_baseline
+from drylands_app.server import limits
 
 _SET_HERE = {"noise", "noise_interval", "dimensions", "sites", "initial_state"}
 _COLOURS: dict[str, Colour] = {"strong": "orange", "weak": "blue"}

@@ -6,13 +6,12 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
-from drylands.analysis.phrases import CAVEAT
-from drylands.charts import Chart
-from drylands.errors import InputError
-from drylands.model import Model
-from drylands.parameters import Parameter
-from drylands.progress import Progress
-from drylands_app.jobs import Work
+from drylands.charts.chart import Chart
+from drylands.core.errors import InputError
+from drylands.core.model import Model
+from drylands.core.parameters import Parameter
+from drylands.core.progress import Progress
+from drylands.core.wording import CAVEAT
 from drylands_app.kit import (
     Block,
     Button,
@@ -27,11 +26,12 @@ from drylands_app.kit import (
     tag,
 )
 from drylands_app.kit.block import Tag
+from drylands_app.kit.fields import describe_field
 from drylands_app.pages.risk.subject import Case, Subject
-from drylands_app.views.fields import describe_field
+from drylands_app.server.jobs import Work
 
 if TYPE_CHECKING:
-    from drylands_app.visit import Visit
+    from drylands_app.pages.visit import Visit
 
 WORKING = "Working it out…"
 Result = TypeVar("Result")

@@ -6,20 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drylands.analysis.ensemble import PIECE_SECONDS
-from drylands.analysis.phrases import amount, figure, lower_first, span
-from drylands.analysis.spatial import INDICATORS, SpatialIndicators, spatial_steps
-from drylands.charts import Band, Chart, Layer, Line, Map, Rule
-from drylands.description import Floats
-from drylands.model import Model
+from drylands.analysis.risk.ensemble import PIECE_SECONDS
+from drylands.analysis.signals.spatial import INDICATORS, SpatialIndicators, spatial_steps
+from drylands.charts.chart import Band, Chart, Layer, Line, Map, Rule
+from drylands.core.description import Floats
+from drylands.core.model import Model
+from drylands.core.parameters import Count
+from drylands.core.progress import Progress
+from drylands.core.wording import amount, figure, lower_first, span
 from drylands.models import MODEL_KEYS, model_class
-from drylands.parameters import Count
-from drylands.progress import Progress
-from drylands_app import limits
 from drylands_app.kit import JobView, table
 from drylands_app.kit.block import Tag
 from drylands_app.pages.risk.part import Answer, Part, Request, in_turn, with_baseline
 from drylands_app.pages.risk.subject import Case
+from drylands_app.server import limits
 
 _SETTLING_SECONDS = 2
 """A run that has been watched for less has had no time to form a pattern."""
@@ -113,7 +113,7 @@ def _pattern(case: Case, fresh: bool, block: int, seed: int) -> Iterator[Progres
     if fresh or landscape is None:
         run, pieces = model.start(seed), math.ceil(model.cost * _FRESH_TIME / PIECE_SECONDS)
         for piece in range(pieces):
-            run._stretch(_FRESH_TIME / pieces)
+            run.stretch(_FRESH_TIME / pieces)
             yield Progress(0.5 * piece / pieces)
         landscape = run.state[model.states[0].name][0]
     periodic = model.values().get("boundary") == "periodic"

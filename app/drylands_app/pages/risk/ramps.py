@@ -8,17 +8,24 @@ from typing import Any
 import numpy as np
 
 from drylands.analysis import levers
-from drylands.analysis.bifurcation import Bifurcation
-from drylands.analysis.ensemble import run_seconds
-from drylands.analysis.phrases import amount, lower_first, percent, span
-from drylands.analysis.ramp import Ramp, default_leg_time, default_sowing, needs_noise, ramp_ends, ramp_steps
-from drylands.charts import POINT_NAMES, Chart, Layer, Line, Points, Rule, Trace, bifurcation_layers
-from drylands.model import Model
-from drylands.parameters import Quantity, Switch
-from drylands.progress import Progress
-from drylands_app import limits
+from drylands.analysis.risk.ensemble import run_seconds
+from drylands.analysis.stability.ramp import (
+    Ramp,
+    default_leg_time,
+    default_sowing,
+    needs_noise,
+    ramp_ends,
+    ramp_steps,
+)
+from drylands.charts.chart import POINT_NAMES, Chart, Layer, Line, Points, Rule, Trace, bifurcation_layers
+from drylands.core.bifurcation import Bifurcation
+from drylands.core.model import Model
+from drylands.core.parameters import Quantity, Switch
+from drylands.core.progress import Progress
+from drylands.core.wording import amount, lower_first, percent, span
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.part import WORKING, Answer, Part, Request
+from drylands_app.server import limits
 
 _FASTER = 4
 # Further ramps, as multiples of the chosen time. With noise, slower ones would cost too much.

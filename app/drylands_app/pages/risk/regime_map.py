@@ -12,20 +12,20 @@ import xarray  # noqa: F401
 from scipy.ndimage import distance_transform_edt
 
 from drylands.analysis import levers
-from drylands.analysis.ensemble import Degradation, degradation, run_seconds
-from drylands.analysis.fold_curves import fold_curves
-from drylands.analysis.phrases import amount, figure, lower_first, percent, span
+from drylands.analysis.risk.ensemble import Degradation, degradation, run_seconds
 from drylands.analysis.shares import reporting
-from drylands.analysis.summaries import Summary, summaries
-from drylands.analysis.sweep import Sweep, sweep_steps
-from drylands.charts import POINT_NAMES, Chart, Layer, Line, Map, Points
-from drylands.description import Floats
-from drylands.model import Model
-from drylands.parameters import Count, Quantity
-from drylands.progress import Progress
-from drylands_app import limits
+from drylands.analysis.stability.fold_curves import fold_curves
+from drylands.analysis.sweep.grid import Sweep, sweep_steps
+from drylands.analysis.sweep.summaries import Summary, summaries
+from drylands.charts.chart import POINT_NAMES, Chart, Layer, Line, Map, Points
+from drylands.core.description import Floats
+from drylands.core.model import Model
+from drylands.core.parameters import Count, Quantity
+from drylands.core.progress import Progress
+from drylands.core.wording import amount, figure, lower_first, percent, span
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.part import Answer, Part, Request, in_turn
+from drylands_app.server import limits
 
 _BUDGET_SECONDS = 5
 _STYLES: dict[str, Any] = {"fold": "solid", "transcritical": "dashed"}

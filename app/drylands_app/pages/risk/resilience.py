@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from drylands.analysis import levers
-from drylands.analysis.flow import Flow
-from drylands.analysis.phrases import amount, lower_first, percent, span
-from drylands.analysis.portraits import plane_states, resting_state
-from drylands.analysis.resilience import Resilience, resilience_steps, shocked
 from drylands.analysis.shares import outcome
-from drylands.errors import InputError
-from drylands.model import Model
-from drylands.parameters import Quantity
-from drylands.progress import Progress
-from drylands_app import limits
+from drylands.analysis.stability.flow import Flow
+from drylands.analysis.stability.portraits import plane_states, resting_state
+from drylands.analysis.stability.resilience import Resilience, resilience_steps, shocked
+from drylands.core.errors import InputError
+from drylands.core.model import Model
+from drylands.core.parameters import Quantity
+from drylands.core.progress import Progress
+from drylands.core.wording import amount, lower_first, percent, span
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.part import Answer, Part, Request, in_turn, tiles, with_baseline
 from drylands_app.pages.risk.resilience_charts import (
@@ -26,6 +25,7 @@ from drylands_app.pages.risk.resilience_charts import (
     plane_chart,
     potential_chart,
 )
+from drylands_app.server import limits
 
 
 class ResiliencePart(Part):
@@ -134,7 +134,7 @@ def _start(flow: Flow, shock: float, clicked: tuple[float, float] | None) -> Any
     if clicked is None:
         if flow.healthy is None:
             # With no green state to shock, the loss is taken from freshly planted land.
-            planted = flow.model._planted_state(flow.model.settings())
+            planted = flow.model.planted_state(flow.model.settings())
             state = np.array(
                 [planted.get(each.name, state[row]) for row, each in enumerate(flow.model.states)]
             )

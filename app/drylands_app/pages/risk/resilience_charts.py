@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drylands.analysis.flow import Flow
-from drylands.analysis.phrases import amount, lower_first, setting
-from drylands.analysis.portraits import PhasePlane
-from drylands.analysis.resilience import Resilience
-from drylands.charts import Band, Chart, Colour, Layer, Line, Points, Trace, bifurcation_layers
-from drylands.description import Floats
-from drylands.parameters import Quantity
+from drylands.analysis.stability.flow import Flow
+from drylands.analysis.stability.portraits import PhasePlane
+from drylands.analysis.stability.resilience import Resilience
+from drylands.charts.chart import Band, Chart, Colour, Layer, Line, Points, Trace, bifurcation_layers
+from drylands.core.description import Floats
+from drylands.core.parameters import Quantity
+from drylands.core.wording import amount, lower_first, setting
 
 _SECONDS = 4.0
 

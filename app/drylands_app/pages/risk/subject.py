@@ -4,13 +4,13 @@ from collections.abc import Collection, Hashable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from drylands.analysis.phrases import lower_first, setting
-from drylands.description import Floats
-from drylands.model import Model
-from drylands.parameters import Choice, Quantity
+from drylands.core.description import Floats
+from drylands.core.model import Model
+from drylands.core.parameters import Choice, Quantity
+from drylands.core.wording import lower_first, setting
 
 if TYPE_CHECKING:
-    from drylands_app.visit import Visit
+    from drylands_app.pages.visit import Visit
 
 _MOST_NAMED = 4
 

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import Estimate, jackknife, standard_error
-from drylands.charts import Chart, Line
-from drylands.description import Floats
+from drylands.charts.chart import Chart, Line
+from drylands.core.description import Floats
+from drylands.core.parameters import Quantity
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above, Claim, Near
 from drylands.experiments.dixon.common import PLANTS, DesertTimes, fill, on_both_clocks
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
 from drylands.experiments.papers import DIXON
-from drylands.models.water_vegetation import WaterVegetation
-from drylands.parameters import Quantity
-from drylands.progress import Progress
+from drylands.experiments.tools.estimates import Estimate, jackknife, standard_error
+from drylands.models.water_vegetation.model import WaterVegetation
 
 
 class California(Experiment):

@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import Estimate, jackknife, standard_error
-from drylands.charts import Chart, Colour, Layer, Line, Points
-from drylands.description import Floats
+from drylands.charts.chart import Chart, Colour, Layer, Line, Points
+from drylands.core.description import Floats
+from drylands.core.parameters import Choice
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above, Below, Claim, Near
 from drylands.experiments.dixon.common import (
     CLOCK_AXIS,
@@ -18,12 +19,11 @@ from drylands.experiments.dixon.common import (
     on_both_clocks,
     sensitivity,
 )
-from drylands.experiments.drawing import MARKERS
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
 from drylands.experiments.papers import DIXON
-from drylands.models.water_vegetation import WaterVegetation
-from drylands.parameters import Choice
-from drylands.progress import Progress
+from drylands.experiments.tools.drawing import MARKERS
+from drylands.experiments.tools.estimates import Estimate, jackknife, standard_error
+from drylands.models.water_vegetation.model import WaterVegetation
 
 _CAPACITIES = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)
 _USUAL = _CAPACITIES.index(500)

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from drylands.charts import Colour
-from drylands.description import Floats
+from drylands.charts.chart import Colour
+from drylands.core.description import Floats
 from drylands.experiments.claims import Above, Claim, Near
 from drylands.experiments.experiment import Effort
-from drylands.models.water_vegetation import WaterVegetation
+from drylands.models.water_vegetation.model import WaterVegetation
 
 PLANTS: dict[str, Colour] = {"trees": "green", "grass": "gold"}
 YEARS_AXIS = "Mean years to desert"

@@ -5,17 +5,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import Estimate, jackknife, mean_of
-from drylands.charts import Bars, Chart, Colour, Line
-from drylands.description import Floats
+from drylands.charts.chart import Bars, Chart, Colour, Line
+from drylands.core.description import Floats
+from drylands.core.parameters import Choice
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Claim, Near
 from drylands.experiments.dixon.common import DesertTimes
-from drylands.experiments.drawing import bundle
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
 from drylands.experiments.papers import DIXON
-from drylands.models.water_vegetation import WaterVegetation
-from drylands.parameters import Choice
-from drylands.progress import Progress
+from drylands.experiments.tools.drawing import bundle
+from drylands.experiments.tools.estimates import Estimate, jackknife, mean_of
+from drylands.models.water_vegetation.model import WaterVegetation
 
 _METHODS: dict[str, tuple[str, Colour]] = {
     "exact": ("Jump process", "green"),

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import Estimate, jackknife, standard_error
-from drylands.charts import Bars, Chart, Colour, Layer, Line, Points, Rule
-from drylands.description import Floats
+from drylands.charts.chart import Bars, Chart, Colour, Layer, Line, Points, Rule
+from drylands.core.description import Floats
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above, Claim, Near
 from drylands.experiments.dixon.common import (
     CLOCK_AXIS,
@@ -19,11 +19,11 @@ from drylands.experiments.dixon.common import (
     on_both_clocks,
     sensitivity,
 )
-from drylands.experiments.drawing import MARKERS, straightness
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
 from drylands.experiments.papers import DIXON
-from drylands.models.water_vegetation import WaterVegetation
-from drylands.progress import Progress
+from drylands.experiments.tools.drawing import MARKERS, straightness
+from drylands.experiments.tools.estimates import Estimate, jackknife, standard_error
+from drylands.models.water_vegetation.model import WaterVegetation
 
 _STARTS = ((0.1, 0.1), (0.5, 0.5), (0.9, 0.1))
 _START_COLOURS: tuple[Colour, ...] = ("orange", "green", "blue")

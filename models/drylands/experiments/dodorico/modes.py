@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from drylands.analysis.estimates import GROUPS
-from drylands.description import Floats
-from drylands.models.noise_stability import NoiseStability
+from drylands.core.description import Floats
+from drylands.experiments.tools.estimates import GROUPS
+from drylands.models.noise_stability.model import NoiseStability
 
 EDGES = np.linspace(0, 1, 201)
 CENTRES = (EDGES[1:] + EDGES[:-1]) / 2

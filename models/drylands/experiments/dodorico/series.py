@@ -5,16 +5,16 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import GROUPS, Estimate, mean_of
-from drylands.charts import Bars, Chart, Colour, Layer, Line
-from drylands.description import Floats
+from drylands.charts.chart import Bars, Chart, Colour, Layer, Line
+from drylands.core.description import Floats
+from drylands.core.parameters import Quantity
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Claim, Near
 from drylands.experiments.dodorico import modes
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
 from drylands.experiments.papers import DODORICO
-from drylands.models.noise_stability import NoiseStability
-from drylands.parameters import Quantity
-from drylands.progress import Progress
+from drylands.experiments.tools.estimates import GROUPS, Estimate, mean_of
+from drylands.models.noise_stability.model import NoiseStability
 
 _COLOURS: tuple[Colour, ...] = ("orange", "green")
 _STARTS = (0.05, 0.95)

@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import Estimate, jackknife, standard_error
-from drylands.charts import Chart, Colour, Layer, Line, Points, Rule
-from drylands.description import Floats
+from drylands.charts.chart import Chart, Colour, Layer, Line, Points, Rule
+from drylands.core.description import Floats
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above, Claim, Near
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
 from drylands.experiments.papers import DODORICO
-from drylands.models.soil_moisture import SoilMoisture
-from drylands.progress import Progress
+from drylands.experiments.tools.estimates import Estimate, jackknife, standard_error
+from drylands.models.soil_moisture.model import SoilMoisture
 
 _GROUNDS: dict[str, tuple[str, Colour]] = {
     "bare": ("Bare soil", "orange"),

@@ -5,18 +5,18 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import GROUPS, Estimate, jackknife
-from drylands.charts import Chart, Colour, Layer, Line, Points
-from drylands.description import Floats
+from drylands.charts.chart import Chart, Colour, Layer, Line, Points
+from drylands.core.description import Floats
+from drylands.core.parameters import Quantity
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above, Below, Claim, Near
 from drylands.experiments.dodorico import modes
-from drylands.experiments.drawing import MARKERS, branches, special_value
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
 from drylands.experiments.papers import DODORICO
-from drylands.models.noise_stability import NoiseStability
-from drylands.models.soil_moisture import SoilMoisture
-from drylands.parameters import Quantity
-from drylands.progress import Progress
+from drylands.experiments.tools.drawing import MARKERS, branches, special_value
+from drylands.experiments.tools.estimates import GROUPS, Estimate, jackknife
+from drylands.models.noise_stability.model import NoiseStability
+from drylands.models.soil_moisture.model import SoilMoisture
 
 _RAINS = np.arange(100.0, 601.0, 20.0)
 _FINE_RAINS = np.arange(100.0, 601.0, 2.0)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from drylands.analysis.critical_point import CriticalPoint, find_critical_point
-from drylands.charts import Colour
+from drylands.charts.chart import Colour
+from drylands.core.parameters import Quantity
 from drylands.experiments.experiment import Effort, Experiment, LiveView, setting
-from drylands.experiments.lattice_common import RINGS, STEPS_READING
 from drylands.experiments.papers import HERMAN
-from drylands.models.lattice import Lattice
-from drylands.parameters import Quantity
+from drylands.experiments.tools.critical_point import CriticalPoint, find_critical_point
+from drylands.experiments.tools.lattice import RINGS, STEPS_READING
+from drylands.models.lattice.model import Lattice
 
 NAMES = ("No seed bank", "Small seed bank", "Large seed bank")
 COLOURS: tuple[Colour, ...] = ("blue", "orange", "green")

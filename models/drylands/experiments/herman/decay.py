@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from drylands.analysis.critical_point import DECAY_EXPONENT, CriticalPoint
-from drylands.analysis.estimates import Estimate
-from drylands.charts import Chart, Layer, Line, Points
+from drylands.charts.chart import Chart, Layer, Line, Points
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Claim, Near
-from drylands.experiments.drawing import signed
 from drylands.experiments.experiment import Effort, Findings, Steps
 from drylands.experiments.herman.banks import COLOURS, NAMES, SeedBankExperiment
-from drylands.experiments.lattice_common import BIOMASS_AXIS
-from drylands.progress import Progress
+from drylands.experiments.tools.critical_point import DECAY_EXPONENT, CriticalPoint
+from drylands.experiments.tools.drawing import signed
+from drylands.experiments.tools.estimates import Estimate
+from drylands.experiments.tools.lattice import BIOMASS_AXIS
 
 _BIOMASS_RANGE = (3.0, 20.0)
 

@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import Estimate, mean_of, standard_error
-from drylands.analysis.fronts import Invasion, invasion
-from drylands.charts import Band, Chart, Line
+from drylands.charts.chart import Band, Chart, Line
+from drylands.core.progress import Progress, finish
 from drylands.experiments.claims import Above, Below, Claim, Near
-from drylands.experiments.drawing import signed
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
-from drylands.experiments.lattice_common import STEPS_READING
 from drylands.experiments.papers import HERMAN
-from drylands.models.lattice import Lattice
-from drylands.progress import Progress, finish
+from drylands.experiments.tools.drawing import signed
+from drylands.experiments.tools.estimates import Estimate, mean_of, standard_error
+from drylands.experiments.tools.fronts import Invasion, invasion
+from drylands.experiments.tools.lattice import STEPS_READING
+from drylands.models.lattice.model import Lattice
 
 _SITES = 750
 

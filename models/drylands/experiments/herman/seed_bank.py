@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.critical_point import DECAY_EXPONENT, CriticalPoint
-from drylands.analysis.estimates import Estimate
-from drylands.charts import Chart, Layer, Line, Points, Rule
+from drylands.charts.chart import Chart, Layer, Line, Points, Rule
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above, Claim, Near
-from drylands.experiments.drawing import signed, special_value
 from drylands.experiments.experiment import Effort, Findings, Measured, Steps
 from drylands.experiments.herman.banks import COLOURS, NAMES, SEEDS_READING, SeedBankExperiment
-from drylands.experiments.lattice_common import BIOMASS_AXIS, RINGS, STEPS_READING, STRESS_AXIS, SteadyScan
-from drylands.progress import Progress
+from drylands.experiments.tools.critical_point import DECAY_EXPONENT, CriticalPoint
+from drylands.experiments.tools.drawing import signed, special_value
+from drylands.experiments.tools.estimates import Estimate
+from drylands.experiments.tools.lattice import BIOMASS_AXIS, RINGS, STEPS_READING, STRESS_AXIS, SteadyScan
 
 _STRESSES = np.round(np.arange(-1.5, 0.51, 0.1), 2)
 _SCAN_SHARE = 0.3

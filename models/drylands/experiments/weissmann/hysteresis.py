@@ -7,19 +7,19 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.bifurcation import Bifurcation
-from drylands.analysis.estimates import Estimate, jackknife
 from drylands.analysis.pacing import pieces
-from drylands.charts import Chart, Layer, Line
-from drylands.description import Floats
+from drylands.charts.chart import Chart, Layer, Line
+from drylands.core.bifurcation import Bifurcation
+from drylands.core.description import Floats
+from drylands.core.parameters import Quantity
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above, Claim
-from drylands.experiments.drawing import branches
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps
-from drylands.experiments.lattice_common import BIOMASS_AXIS, RINGS, STRESS_AXIS
 from drylands.experiments.papers import WEISSMANN
-from drylands.models.lattice import Lattice
-from drylands.parameters import Quantity
-from drylands.progress import Progress
+from drylands.experiments.tools.drawing import branches
+from drylands.experiments.tools.estimates import Estimate, jackknife
+from drylands.experiments.tools.lattice import BIOMASS_AXIS, RINGS, STRESS_AXIS
+from drylands.models.lattice.model import Lattice
 
 _INTERVALS = (40, 200, 1000)
 _START, _END, _RISE = -1.5, 3.0, 0.02

@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import Estimate, mean_of
-from drylands.analysis.fronts import Invasion, invasion
-from drylands.charts import Chart, Map
-from drylands.description import Floats
+from drylands.charts.chart import Chart, Map
+from drylands.core.description import Floats
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above, Below, Claim, Near
-from drylands.experiments.drawing import signed
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
 from drylands.experiments.papers import WEISSMANN
-from drylands.models.lattice import Lattice
-from drylands.progress import Progress
+from drylands.experiments.tools.drawing import signed
+from drylands.experiments.tools.estimates import Estimate, mean_of
+from drylands.experiments.tools.fronts import Invasion, invasion
+from drylands.models.lattice.model import Lattice
 
 _SITES, _ROWS = 400, 160
 _MOVED = "Sites that the front gains by the time half the land elsewhere is lost, or by the end"

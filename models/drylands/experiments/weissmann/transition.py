@@ -5,17 +5,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.bifurcation import Bifurcation
-from drylands.analysis.estimates import Estimate
-from drylands.charts import Chart, Colour, Layer
+from drylands.charts.chart import Chart, Colour, Layer
+from drylands.core.bifurcation import Bifurcation
+from drylands.core.parameters import Count, Quantity
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Below, Claim, Near
-from drylands.experiments.drawing import branches, special_value, straightness
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps
-from drylands.experiments.lattice_common import BIOMASS_AXIS, RINGS, STRESS_AXIS, SteadyScan, maxwell_line
 from drylands.experiments.papers import WEISSMANN
-from drylands.models.lattice import Lattice
-from drylands.parameters import Count, Quantity
-from drylands.progress import Progress
+from drylands.experiments.tools.drawing import branches, special_value, straightness
+from drylands.experiments.tools.estimates import Estimate
+from drylands.experiments.tools.lattice import BIOMASS_AXIS, RINGS, STRESS_AXIS, SteadyScan, maxwell_line
+from drylands.models.lattice.model import Lattice
 
 _COLOURS: tuple[Colour, ...] = ("orange", "blue", "green", "purple")
 _STRESSES = np.round(np.arange(-1.5, 2.01, 0.1), 2)

@@ -5,17 +5,17 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.critical_point import DECAY_EXPONENT, find_critical_point
-from drylands.analysis.estimates import Estimate
-from drylands.analysis.fronts import invasion
-from drylands.charts import Chart, Layer, Line, Points, Rule
+from drylands.charts.chart import Chart, Layer, Line, Points, Rule
+from drylands.core.progress import Progress, finish
 from drylands.experiments.claims import Claim, Near
-from drylands.experiments.drawing import branches, special_value
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
-from drylands.experiments.lattice_common import BIOMASS_AXIS, STRESS_AXIS, maxwell_line
 from drylands.experiments.papers import WEISSMANN
-from drylands.models.lattice import Lattice
-from drylands.progress import Progress, finish
+from drylands.experiments.tools.critical_point import DECAY_EXPONENT, find_critical_point
+from drylands.experiments.tools.drawing import branches, special_value
+from drylands.experiments.tools.estimates import Estimate
+from drylands.experiments.tools.fronts import invasion
+from drylands.experiments.tools.lattice import BIOMASS_AXIS, STRESS_AXIS, maxwell_line
+from drylands.models.lattice.model import Lattice
 
 _STRESSES = np.union1d(np.round(np.arange(0, 1.95, 0.1), 2), np.round(np.arange(1.3, 1.99, 0.05), 2))
 _FINE_SPACING, _DURATION, _FRONTS_SHARE = 0.1, 240, 0.75

@@ -5,15 +5,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import Estimate, jackknife
-from drylands.charts import Chart, Colour, Line, Points
-from drylands.description import Floats
+from drylands.charts.chart import Chart, Colour, Line, Points
+from drylands.core.description import Floats
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Claim, Near
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
 from drylands.experiments.papers import WILLIAMS
+from drylands.experiments.tools.estimates import Estimate, jackknife
 from drylands.experiments.williams.common import YEARS, runs
-from drylands.models.savanna import Plant, Savanna
-from drylands.progress import Progress
+from drylands.models.savanna.model import Plant, Savanna
 
 _PLANTS: dict[Plant, Colour] = {"grass": "green", "wood": "gold"}
 _COVER_AXIS = "Plant cover"

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.degradation import GrassStatistics, grass_statistics
-from drylands.analysis.estimates import GROUPS, Estimate, jackknife
-from drylands.charts import Colour
-from drylands.description import Floats
+from drylands.charts.chart import Colour
+from drylands.core.description import Floats
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above, Claim, Near
 from drylands.experiments.experiment import Effort, Experiment, Steps, setting
 from drylands.experiments.papers import WILLIAMS
-from drylands.models.savanna import Savanna
-from drylands.progress import Progress
+from drylands.experiments.tools.degradation import GrassStatistics, grass_statistics
+from drylands.experiments.tools.estimates import GROUPS, Estimate, jackknife
+from drylands.models.savanna.model import Savanna
 
 YEARS = 100
 TABLED_ROOTS = 0.2

@@ -5,10 +5,12 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import Estimate
-from drylands.charts import Band, Chart, Colour, Layer, Line
+from drylands.charts.chart import Band, Chart, Colour, Layer, Line
+from drylands.core.parameters import Count
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above
 from drylands.experiments.experiment import Effort, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.tools.estimates import Estimate
 from drylands.experiments.williams.common import (
     CV_AXIS,
     GRASS_AXIS,
@@ -17,9 +19,7 @@ from drylands.experiments.williams.common import (
     SavannaExperiment,
     claim,
 )
-from drylands.models.savanna import Savanna
-from drylands.parameters import Count
-from drylands.progress import Progress
+from drylands.models.savanna.model import Savanna
 
 CVS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5)
 _LAST_YEARS = 40

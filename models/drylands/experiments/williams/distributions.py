@@ -5,15 +5,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import GROUPS, jackknife
-from drylands.charts import Chart, Line, Rule
-from drylands.description import Floats
+from drylands.charts.chart import Chart, Line, Rule
+from drylands.core.description import Floats
+from drylands.core.parameters import Switch
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above
 from drylands.experiments.experiment import Effort, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.tools.estimates import GROUPS, jackknife
 from drylands.experiments.williams.common import GRASS_AXIS, YEARS, SavannaExperiment, claim, runs
-from drylands.models.savanna import Savanna
-from drylands.parameters import Switch
-from drylands.progress import Progress
+from drylands.models.savanna.model import Savanna
 
 _CLIMATES = ((350, 0.2), (350, 0.6), (650, 0.2), (650, 0.6))
 _WIDTH = 0.05

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from drylands.analysis.degradation import GrassStatistics
-from drylands.charts import Chart, Line
-from drylands.description import Floats
+from drylands.charts.chart import Chart, Line
+from drylands.core.description import Floats
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above, Near
 from drylands.experiments.experiment import Effort, Findings, Measured, Steps
+from drylands.experiments.tools.degradation import GrassStatistics
 from drylands.experiments.williams.common import RISING_COLOURS, Factorial, claim
 from drylands.experiments.williams.cycles import CVS, CycleExperiment
-from drylands.progress import Progress
 
 _SHARES = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 _SHARE_AXIS = "Share of the variance in the cycle, 1 − γ"

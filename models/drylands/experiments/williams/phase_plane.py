@@ -5,15 +5,15 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.estimates import Estimate
-from drylands.charts import Chart, Colour, Line, Points
-from drylands.description import Floats
+from drylands.charts.chart import Chart, Colour, Line, Points
+from drylands.core.description import Floats
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above, Claim, Near
-from drylands.experiments.drawing import branches, special_value
 from drylands.experiments.experiment import Effort, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.tools.drawing import branches, special_value
+from drylands.experiments.tools.estimates import Estimate
 from drylands.experiments.williams.common import GRASS_AXIS, TABLED_ROOTS, SavannaExperiment, claim
-from drylands.models.savanna import Savanna
-from drylands.progress import Progress
+from drylands.models.savanna.model import Savanna
 
 _RAINS = (200, 415, 1000)
 _RAIN_COLOURS: tuple[Colour, ...] = ("gold", "orange", "blue")

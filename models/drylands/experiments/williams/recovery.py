@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.degradation import RECOVERY_YEARS, recoveries
-from drylands.analysis.estimates import GROUPS, Estimate, from_leaving_out
-from drylands.charts import Chart, Line
+from drylands.charts.chart import Chart, Line
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above, Below
 from drylands.experiments.experiment import Effort, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.tools.degradation import RECOVERY_YEARS, recoveries
+from drylands.experiments.tools.estimates import GROUPS, Estimate, from_leaving_out
 from drylands.experiments.williams.common import RISING_COLOURS, YEARS, SavannaExperiment, claim, runs
-from drylands.models.savanna import Savanna
-from drylands.progress import Progress
+from drylands.models.savanna.model import Savanna
 
 _RAIN_EDGES = np.arange(400.0, 1001.0, 100.0)
 _WOOD_EDGES = np.arange(0.0, 3.1, 0.5)

@@ -5,15 +5,15 @@ from functools import partial
 
 import numpy as np
 
-from drylands.analysis.degradation import GrassStatistics
-from drylands.charts import Chart, Colour, Line
-from drylands.description import Floats
+from drylands.charts.chart import Chart, Colour, Line
+from drylands.core.description import Floats
+from drylands.core.parameters import Switch
+from drylands.core.progress import Progress
 from drylands.experiments.claims import Above, Near
 from drylands.experiments.experiment import Effort, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.tools.degradation import GrassStatistics
 from drylands.experiments.williams.common import CV_AXIS, FIRST_FACTORIAL, Factorial, SavannaExperiment, claim
-from drylands.models.savanna import Savanna
-from drylands.parameters import Switch
-from drylands.progress import Progress
+from drylands.models.savanna.model import Savanna
 
 _LIGHT, _MEDIUM = 0.1, 0.3
 _COLOURS: tuple[Colour, ...] = ("orange", "gold", "green", "blue")

@@ -1,0 +1,1 @@
+"""What users save and pass on: scenarios, links and lessons."""

@@ -1,0 +1,74 @@
+"""Everything needed to make a run again, and to show it as it was shown."""
+
+import secrets
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from drylands.core.description import Floats
+from drylands.core.errors import InputError
+from drylands.core.model import Model
+from drylands_app.server import limits
+
+FIRST_MODEL = "noise-stability"
+PAGES = {"live": "Live", "risk": "Risk", "place": "Your place", "papers": "Papers", "lessons": "Lessons"}
+SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
+LOOKS = ("light", "dark", "projector")
+HIDEABLE = ("model", "presets", "more", "speed", "seed", "shock", "replant", "baseline", "pages")
+
+Change = dict[str, Any]
+"""Something done to a run: `do` names it, `time` says when, and the other keys are its arguments."""
+
+
+class Rainfall(NamedTuple):
+    name: str
+    years: Floats
+
+
+def rainfall_record(name: object, years: ArrayLike) -> Rainfall:
+    try:
+        values = np.array(getattr(years, "annual", years), dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("A rainfall record must be a list of numbers.") from None
+    if values.ndim == 2 and len(values):
+        values = values[0]
+    if values.ndim != 1 or not 0 < values.size <= limits.MAX_RECORD_YEARS:
+        raise InputError(f"A rainfall record must hold 1 to {limits.MAX_RECORD_YEARS:,} years.")
+    return Rainfall(str(name)[:120] or "your record", values)
+
+
+def fresh_seed() -> int:
+    """Short enough to read out to a class."""
+    return 1 + secrets.randbelow(9999)
+
+
+@dataclass
+class View:
+    """How the dashboard is arranged. None of it changes a number."""
+
+    page: str = "live"
+    item: str = ""
+    axis: str = ""
+    speed: float = 1.0
+    warnings: bool = False
+    lesson: str = ""
+    step: int = 1
+    hide: tuple[str, ...] = ()
+    embed: bool = False
+    look: tuple[str, ...] = ()
+
+
+@dataclass
+class Scenario:
+    """A run's start, what was done to it, and how far it went."""
+
+    model: Model
+    seed: int = field(default_factory=fresh_seed)
+    initial: dict[str, float] = field(default_factory=dict)
+    rainfall: Rainfall | None = None
+    baseline: Model | None = None
+    baseline_rainfall: Rainfall | None = None
+    changes: list[Change] = field(default_factory=list)
+    duration: float = 0.0

@@ -1,0 +1,1 @@
+"""What all visitors share: places, background jobs and limits."""

@@ -1,0 +1,74 @@
+"""All visitors together: how many may come, how often each gets a frame, and runs kept for those cut off."""
+
+import secrets
+import time
+from collections import OrderedDict
+from typing import TYPE_CHECKING
+
+from drylands_app.server import limits
+
+if TYPE_CHECKING:
+    from drylands_app.live.session import LiveSession
+    from drylands_app.pages.visit import Visit
+
+QUICKEST_INTERVAL = 0.4
+SLOWEST_INTERVAL = 2.0
+KEEP_SECONDS = 300
+_EASY_DELAY = 0.012
+
+
+class Visitors:
+    """Use from the event loop only."""
+
+    def __init__(self) -> None:
+        self.present: dict[str, Visit] = {}
+        self._kept: OrderedDict[str, tuple[float, LiveSession]] = OrderedDict()
+        self._delay = self._noted_at = 0.0
+
+    @property
+    def full(self) -> bool:
+        return len(self.present) >= limits.MAX_VISITORS
+
+    @property
+    def strain(self) -> float:
+        """How long answers have lately waited, as a multiple of an easy wait. Any thread may read it."""
+        return self._delay / _EASY_DELAY if time.monotonic() - self._noted_at < 2 * SLOWEST_INTERVAL else 0.0
+
+    @property
+    def interval(self) -> float:
+        """Seconds between frames. It grows for everyone once answers start to queue."""
+        return min(SLOWEST_INTERVAL, QUICKEST_INTERVAL * max(1, self.strain))
+
+    def note_delay(self, seconds: float) -> None:
+        """Learn how long an answer waited. One slow answer counts for little."""
+        self._delay += 0.02 * (min(seconds, 0.3) - self._delay)
+        self._noted_at = time.monotonic()
+
+    def arrive(self, visit: "Visit") -> str:
+        """Returns the secret with which this visitor's browser can come back to its run."""
+        secret = secrets.token_urlsafe(16)
+        self.present[secret] = visit
+        self._forget_old()
+        return secret
+
+    def leave(self, secret: str, session: "LiveSession | None") -> None:
+        """Pass the run if its visitor may have been cut off rather than left."""
+        if self.present.pop(secret, None) and session is not None:
+            self._kept[secret] = time.monotonic(), session
+        self._forget_old()
+
+    def resume(self, secret: str) -> "LiveSession | None":
+        if secret in self.present:
+            self.present[secret].close()
+        self._forget_old()
+        return self._kept.pop(secret, (0, None))[1]
+
+    def _forget_old(self) -> None:
+        oldest = time.monotonic() - KEEP_SECONDS
+        while self._kept and (
+            len(self._kept) > limits.MAX_VISITORS or next(iter(self._kept.values()))[0] < oldest
+        ):
+            self._kept.popitem(last=False)
+
+
+VISITORS = Visitors()

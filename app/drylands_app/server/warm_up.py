@@ -1,0 +1,48 @@
+"""Compile or load every model's kernels before a visitor needs them."""
+
+import functools
+import gc
+import threading
+
+from drylands.models import MODEL_KEYS, model_class
+from drylands_app.server.faults import explain
+
+
+def warm_up() -> None:
+    for key in MODEL_KEYS:
+        kind = model_class(key)
+        for values in ({}, *(preset.values for preset in kind.presets)):
+            model = kind(**values)
+            model.start(0).stretch(model.sample_interval)
+            model.equilibria_at(model.settings())
+            model.stationary_density([0.5])
+
+
+@functools.cache
+def load_first_model() -> None:
+    """Wake numba while the first visitor's browser is still reading the page."""
+    model = model_class(MODEL_KEYS[0])()
+    threading.Thread(target=lambda: model.start(0).stretch(model.step), daemon=True).start()
+
+
+@functools.cache
+def warm_up_in_background() -> None:
+    """Only the first call does anything."""
+
+    def guarded() -> None:
+        try:
+            warm_up()
+        except Exception as error:
+            explain(error)
+        # Otherwise each full collection walks the libraries' objects, and stops every run for 0.1 s.
+        gc.collect()
+        gc.freeze()
+
+    # A moment later, so that the first visitor's first frames do not share the interpreter with it.
+    timer = threading.Timer(1, guarded)
+    timer.daemon = True
+    timer.start()
+
+
+if __name__ == "__main__":
+    warm_up()

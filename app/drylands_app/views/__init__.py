@@ -1,1 +1,0 @@
-"""Views draw labelled data: on the page, as a picture, or as a table."""

@@ -1,0 +1,1 @@
+"""The statistics of yearly rain, and other rains that a record suggests."""

@@ -1,0 +1,1 @@
+"""The chance of a lasting degradation, and the settings that keep it low."""

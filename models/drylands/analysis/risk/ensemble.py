@@ -1,0 +1,193 @@
+"""Ensembles simulated a small piece at a time, and watched for lasting degradation."""
+
+import math
+import secrets
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from scipy.special import betaincinv
+
+from drylands.core.description import Floats
+from drylands.core.errors import InputError, check_count, check_number
+from drylands.core.run import MAX_RUNS, MAX_SEED, MAX_TICKS
+from drylands.core.wording import amount, lower_first, round_up, span
+
+if TYPE_CHECKING:
+    from drylands.core.model import Model
+
+PIECE_SECONDS = 0.1
+PIECE_VALUES = 400_000
+DEFAULT_LASTING = 5.0
+# Storing and scanning a sample costs this much, whatever the model.
+_SECONDS_A_SAMPLE = 3e-8
+
+
+@dataclass(frozen=True)
+class Degradation:
+    """What counts as degraded: the headline state at or below `level` for `lasting` time without a break."""
+
+    level: float
+    lasting: float
+    sentence: str
+
+
+def degradation(model: "Model", level: float | None = None, lasting: float | None = None) -> Degradation:
+    """The checked rule, with the model's own level unless another is given."""
+    state = model.states[0]
+    if model.degraded_level is None:
+        raise InputError(
+            f"In this mode the {model.key} model follows {lower_first(state.label)} and no plants, "
+            "so degradation has no meaning."
+        )
+    level = check_number("level", model.degraded_level if level is None else level, 0, 1e9)
+    lasting = check_number("lasting", DEFAULT_LASTING if lasting is None else lasting, 0, 1e6)
+    how_long = f"for {span(model, lasting)} in a row" if lasting > model.sample_interval else "at any time"
+    how_low = f"{amount(level, state.unit)} or less" if level else "zero"
+    return Degradation(
+        level, lasting, f"Land counts as degraded if {lower_first(state.label)} is {how_low} {how_long}."
+    )
+
+
+def default_horizon(model: "Model") -> float:
+    """A planner's 30 years, unless the model is too slow for its land to degrade in that time."""
+    return 30.0 if model.pace <= 10 else round_up(6 * model.pace)
+
+
+def checked_time(model: "Model", name: str, time: float) -> float:
+    return check_number(name, time, model.step, MAX_TICKS * model.step / 4)
+
+
+def checked_seed(seed: int | None) -> int:
+    return secrets.randbelow(2**31) if seed is None else check_count("seed", seed, 0, MAX_SEED)
+
+
+def checked_runs(runs: int | None, rainfall: Any, default: int) -> tuple[int, Floats | None]:
+    """The number of runs, and the rain in rows. A row per run settles the number."""
+    if rainfall is None:
+        return check_count("runs", default if runs is None else runs, 1, MAX_RUNS), None
+    try:
+        rows = np.atleast_2d(np.array(getattr(rainfall, "annual", rainfall), dtype=float))
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("rainfall must be a record, or yearly totals in mm.") from None
+    fallback = len(rows) if len(rows) > 1 else default
+    runs = check_count("runs", fallback if runs is None else runs, 1, MAX_RUNS)
+    if len(rows) not in (1, runs):
+        raise InputError(f"rainfall has {len(rows)} rows. It needs one, or one for each of the {runs} runs.")
+    return runs, rows
+
+
+def run_seconds(model: "Model", duration: float) -> float:
+    """Rough seconds of one core to simulate one run and watch it."""
+    return duration * (model.cost + _SECONDS_A_SAMPLE / model.sample_interval)
+
+
+def confidence_interval(count: Any, total: Any) -> tuple[Floats, Floats]:
+    """The exact 95 % interval of a chance seen `count` times in `total`, after Clopper and Pearson."""
+    count, total = np.asarray(count, dtype=float), np.asarray(total, dtype=float)
+    low = betaincinv(np.maximum(count, 1), total - count + 1, 0.025)
+    high = betaincinv(count + 1, np.maximum(total - count, 1), 0.975)
+    return np.where(count > 0, low, 0.0), np.where(count < total, high, 1.0)
+
+
+class Piece(NamedTuple):
+    """Some samples of some runs. `series` holds only those up to the horizon, from sample `first` on.
+
+    `onsets` is None until these runs are finished. It then holds the time at which each one's first
+    lasting spell began, or inf.
+    """
+
+    runs: slice
+    first: int
+    series: dict[str, Floats]
+    onsets: Floats | None
+    done: float
+
+
+class _Spells:
+    """Finds the first unbroken spell of `needed` low samples in each run, piece by piece."""
+
+    def __init__(self, runs: int, needed: int) -> None:
+        self.needed = needed
+        self.last_healthy = np.full(runs, -1)
+        self.onset = np.full(runs, np.inf)
+
+    def see(self, low: np.ndarray, first: int) -> None:
+        index = first + np.arange(low.shape[1])
+        last_healthy = np.maximum.accumulate(np.where(low, self.last_healthy[:, None], index), axis=1)
+        lasted = index - last_healthy >= self.needed
+        found = lasted.any(axis=1) & np.isinf(self.onset)
+        self.onset[found] = index[lasted[found].argmax(axis=1)] - (self.needed - 1)
+        self.last_healthy = last_healthy[:, -1]
+
+
+class Ensemble:
+    """Runs of a model up to a horizon, and a little beyond it to see whether a late spell lasts."""
+
+    def __init__(
+        self,
+        model: "Model",
+        horizon: float,
+        rule: Degradation | None,
+        seed: int,
+        rainfall: Floats | None = None,
+    ) -> None:
+        self.model, self.rule, self.seed, self.rainfall = model, rule, seed, rainfall
+        # At least 30 samples where the model's step allows, on a grid that ends at the horizon if it can.
+        ticks = max(1, int(horizon / model.step + 1e-7))
+        coarsest = max(1, min(round(model.sample_interval / model.step), ticks // 30))
+        stride = next((each for each in range(coarsest, coarsest // 2, -1) if ticks % each == 0), coarsest)
+        self.interval = stride * model.step
+        self.samples = ticks // stride + 1
+        self.horizon = round((self.samples - 1) * self.interval, 10)
+        self._needed = max(1, math.ceil(rule.lasting / self.interval - 1e-9)) if rule else 1
+        self.fingerprints: set[int] = set()
+        """A few checksums of finished runs' paths, which tell whether the runs differ."""
+
+    def is_certain(self, runs: int) -> bool:
+        """Whether nothing is left to chance: the noise is off, or many runs came out exactly alike."""
+        model = self.model
+        calm = all(getattr(model, name) == value for name, value in model.calm.items() if model.applies(name))
+        return len(self.fingerprints) == 1 and (calm or runs >= 30)
+
+    def times(self, index: Any) -> Floats:
+        return np.round(np.asarray(index) * self.interval, 10)
+
+    def pieces(self, runs: range, threads: int = 1, stop_early: bool = False) -> Iterator[Piece]:
+        """Simulate `runs`. With `stop_early`, runs are dropped once all beside them have degraded."""
+        model, total = self.model, self.samples + self._needed - 1
+        seconds = run_seconds(model, self.interval)
+        room = PIECE_VALUES // len(model.variables)
+        together = min(PIECE_SECONDS * threads / (seconds * total), room / total)
+        together = max(threads, int(min(together, 10 * PIECE_VALUES / math.prod(model.field_shape))))
+        for start in range(runs.start, runs.stop, together):
+            group = slice(start, min(start + together, runs.stop))
+            size = group.stop - start
+            rain = self.rainfall
+            run = model.start(
+                self.seed,
+                runs=size,
+                first_run=start,
+                rainfall=rain[group] if rain is not None and len(rain) > 1 else rain,
+            )
+            length = max(1, int(min(PIECE_SECONDS * threads / (seconds * size), room / size)))
+            spells, checksums, first = _Spells(size, self._needed), np.zeros(size, np.uint64), 0
+            while first < total:
+                steps = max(1, min(length, total - max(first, 1)))
+                series = run.stretch(steps * self.interval, self.interval, False, threads, first == 0).series
+                headline = series[model.states[0].name]
+                if self.rule:
+                    spells.see(headline <= self.rule.level, first)
+                kept = {name: rows[:, : max(0, self.samples - first)] for name, rows in series.items()}
+                reached = first + headline.shape[1]
+                checksums += headline.view(np.uint64).sum(axis=1)
+                if stop_early and np.isfinite(spells.onset).all():
+                    reached, checksums = total, spells.onset.astype(np.uint64)
+                onsets = self.times(spells.onset) if reached >= total else None
+                if onsets is not None and len(self.fingerprints) < 2:
+                    self.fingerprints |= {int(checksums.min()), int(checksums.max())}
+                yield Piece(
+                    group, first, kept, onsets, (start - runs.start + size * reached / total) / len(runs)
+                )
+                first = reached

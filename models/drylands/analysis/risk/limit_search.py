@@ -1,0 +1,160 @@
+"""The search along one parameter for the values at which a chance passes a tolerance."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drylands.analysis import levers
+from drylands.analysis.risk.ensemble import Ensemble, confidence_interval
+from drylands.core.description import Floats
+from drylands.core.parameters import Quantity
+
+SCAN_VALUES = 11
+_MOST_EXTRA_TRIALS = 4
+"""Beyond those for the limits, to give the curve its shape where it is steep."""
+
+
+class Limit(NamedTuple):
+    """The last value found safe, and the 95 % interval of the true limit. An end not found is NaN."""
+
+    value: float
+    low: float
+    high: float
+
+
+def _walk(holds: NDArray[np.bool_], row: int, direction: int) -> int:
+    """The last row, going from `row` in `direction`, up to which `holds` is true without a break."""
+    while 0 <= row + direction < holds.size and holds[row + direction]:
+        row += direction
+    return int(row)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The chance of degradation, with its interval, at rising `values`. A direction is -1 or 1."""
+
+    values: Floats
+    chance: Floats
+    low: Floats
+    high: Floats
+    tolerance: float
+    present: float
+
+    def safe_rows(self) -> range:
+        """The unbroken stretch of safe values that lies nearest the present one."""
+        safe = self.chance <= self.tolerance
+        if not safe.any():
+            return range(0)
+        nearest = int(np.where(safe, np.abs(self.values - self.present), np.inf).argmin())
+        return range(_walk(safe, nearest, -1), _walk(safe, nearest, 1) + 1)
+
+    def edges(self) -> dict[int, int]:
+        """The rows at which that stretch ends inside the range, by the direction that leads out of it."""
+        rows = self.safe_rows()
+        ends = {-1: rows[0], 1: rows[-1]} if rows else {}
+        return {outward: row for outward, row in ends.items() if 0 <= row + outward < self.values.size}
+
+    def gap(self, column: Floats, edge: int, outward: int) -> tuple[float, float] | None:
+        """The values, safe then unsafe, between which `column` passes the tolerance nearest an edge."""
+        safe = column <= self.tolerance
+        inner = _walk(safe, edge, outward) if safe[edge] else _walk(~safe, edge, -outward) - outward
+        if not (0 <= inner < safe.size and 0 <= inner + outward < safe.size):
+            return None
+        return float(self.values[inner]), float(self.values[inner + outward])
+
+    def limits(self) -> dict[int, Limit]:
+        found = {}
+        for outward, edge in self.edges().items():
+            sure, possible = self.gap(self.high, edge, outward), self.gap(self.low, edge, outward)
+            interval = (sure[0] if sure else math.nan, possible[1] if possible else math.nan)
+            found[outward] = Limit(float(self.values[edge]), *interval[::outward])
+        return found
+
+
+class Search:
+    """Tries values of `lever` in the weather of `base`. Its steps yield whether the curve is fit to show."""
+
+    def __init__(
+        self, base: Ensemble, lever: Quantity, ends: list[float], tolerance: float, threads: int
+    ) -> None:
+        self.base, self.lever, self.ends, self.tolerance, self.threads = base, lever, ends, tolerance, threads
+        self.runs = self.trials = self._extra_trials = 0
+        self._present = float(getattr(base.model, lever.name))
+        self._ensembles: dict[float, Ensemble] = {}
+        self._degraded: dict[float, int] = {}
+
+    @property
+    def certain(self) -> bool:
+        return all(each.is_certain(self.runs) for each in self._ensembles.values())
+
+    @property
+    def has_effect(self) -> bool:
+        """Whether any run's path depends on the lever, as far as the runs show."""
+        counts = set(self._degraded.values())
+        # Runs that all degrade are cut short, and so may look alike.
+        if len(counts) > 1 or counts == {self.runs}:
+            return True
+        return len({frozenset(each.fingerprints) for each in self._ensembles.values()}) > 1
+
+    def curve(self) -> Curve:
+        values = sorted(self._degraded)
+        counts = np.array([self._degraded[each] for each in values])
+        chance = counts / self.runs
+        low, high = (chance, chance) if self.certain else confidence_interval(counts, self.runs)
+        return Curve(np.array(values), chance, low, high, self.tolerance, self._present)
+
+    def scan(self, runs: int) -> Iterator[bool]:
+        """Bring values across the whole range up to `runs` runs each."""
+        low, high = self.ends
+        spread = np.geomspace if self.lever.log and low > 0 else np.linspace
+        inner = [levers.tidy(self.lever, each, high - low) for each in spread(low, high, SCAN_VALUES)[1:-1]]
+        values = {
+            each for each in (low, high, self._present, *inner) if low <= each <= high and self._fits(each)
+        }
+        if len(values) < 2:
+            # This raises the model's own reason.
+            self.base.model.settings(**{self.lever.name: high if self._fits(low) else low})
+        for value in sorted(values):
+            yield from self._try(value, range(self.runs, runs))
+        self.runs = runs
+
+    def refine(self) -> Iterator[bool]:
+        """Halve the gaps across which the chance, and then each end of its interval, passes the tolerance."""
+        yield True
+        while (value := self._next_value()) is not None:
+            yield from self._try(value, range(self.runs))
+            yield True
+
+    def _fits(self, value: float) -> bool:
+        return levers.fits(self.base.model, **{self.lever.name: value})
+
+    def _next_value(self) -> float | None:
+        curve = self.curve()
+        columns, edges = (curve.chance, curve.high, curve.low), curve.edges().items()
+        gaps = [curve.gap(column, edge, outward) for column in columns for outward, edge in edges]
+        if self._extra_trials < _MOST_EXTRA_TRIALS:
+            jumps = np.abs(np.diff(curve.chance))
+            gaps += [tuple(curve.values[row : row + 2]) for row in np.argsort(-jumps) if jumps[row] > 0.25]
+        for number, gap in enumerate(gaps):
+            middle = levers.tidy(self.lever, sum(gap) / 2, self.ends[1] - self.ends[0]) if gap else math.nan
+            if gap and min(gap) < middle < max(gap) and self._fits(middle):
+                self._extra_trials += number >= len(columns) * len(edges)
+                return middle
+        return None
+
+    def _try(self, value: float, runs: range) -> Iterator[bool]:
+        base = self.base
+        if value not in self._ensembles:
+            model = base.model.replace(**{self.lever.name: value})
+            self._ensembles[value] = Ensemble(model, base.horizon, base.rule, base.seed, base.rainfall)
+        degraded = self._degraded.get(value, 0)
+        for piece in self._ensembles[value].pieces(runs, self.threads, stop_early=True):
+            if piece.onsets is not None:
+                degraded += int(np.isfinite(piece.onsets).sum())
+            yield False
+        self._degraded[value] = degraded
+        self.trials += 1

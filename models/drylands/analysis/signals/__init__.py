@@ -1,0 +1,1 @@
+"""Signs of a nearing shift, in a series or in a landscape."""

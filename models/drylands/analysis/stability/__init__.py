@@ -1,0 +1,1 @@
+"""The land without noise: its flow, its resilience, and its loops under a ramp."""

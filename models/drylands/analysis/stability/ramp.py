@@ -1,0 +1,302 @@
+"""Move a parameter out and back, and measure the hysteresis loop that the land draws."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from drylands.analysis import levers
+from drylands.analysis.risk.ensemble import PIECE_SECONDS, checked_seed, checked_time
+from drylands.analysis.shares import outcome
+from drylands.analysis.stability.flow import Flow
+from drylands.core.description import Floats
+from drylands.core.errors import InputError, check_number
+from drylands.core.parameters import Count, Quantity
+from drylands.core.progress import Progress, finish
+from drylands.core.threads import thread_count
+from drylands.core.wording import amount, lower_first, span
+
+if TYPE_CHECKING:
+    from drylands.core.model import Model
+
+STAGES = 150
+"""The most values that a ramp passes through each way."""
+_LEAST_SOWING = 0.02
+
+
+@dataclass(frozen=True)
+class Ramp:
+    """The land's path as `parameter` goes out and back at `rate` per unit of time.
+
+    `path` has, by time, the parameter, the headline state (the mean of the runs) and the `leg`, "out" or
+    "back". `falls_at` and `recovers_at` are the parameter's values where the land becomes degraded and
+    healthy again, and `width` is the gap between them; each is NaN if that does not happen, and `width` also
+    if both lie on one leg. `area` is that between the legs, in the parameter's unit times the state's.
+    `sowing` is as in `ramp`.
+    """
+
+    sentence: str
+    parameter: str
+    rate: float
+    falls_at: float
+    recovers_at: float
+    width: float
+    area: float
+    sowing: float
+    seed: int
+    path: pd.DataFrame = field(repr=False)
+
+
+def ramp(
+    model: "Model",
+    parameter: str | None = None,
+    start: float | None = None,
+    stop: float | None = None,
+    rate: float | None = None,
+    *,
+    sowing: float | None = None,
+    noise: bool = False,
+    runs: int = 1,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> Ramp:
+    """Move `parameter` from `start` to `stop` and back, by `rate` per unit of time.
+
+    Returns a `Ramp`. By default the range is the parameter's slider, from its greener end. The land starts
+    at its highest stable state. With `noise`, the model runs as it is set, `runs` times; without, it follows
+    its drift. A parameter of the noise itself always brings the noise with it.
+
+    Bare soil never regrows by itself, so nearly bare land is sown with the share `sowing` of a replanting.
+    By default that is 2 %, or half as much again as it takes to recover at the greener end if that is more,
+    but never enough to count as healthy. A faster ramp draws a wider loop, since the land lags. What remains
+    as the ramp slows is hysteresis.
+    """
+    options: dict[str, Any] = {
+        "sowing": sowing,
+        "noise": noise,
+        "runs": runs,
+        "seed": seed,
+        "threads": threads,
+    }
+    return finish(ramp_steps(model, parameter, start, stop, rate, **options))
+
+
+def default_leg_time(model: "Model") -> float:
+    return 100 * model.pace
+
+
+def needs_noise(model: "Model", name: str) -> bool:
+    """Whether a parameter acts only through the noise."""
+    return name in model.calm or (model.applies(name) and not model.replace(**model.calm).applies(name))
+
+
+def ramp_ends(model: "Model", lever: Quantity) -> tuple[float, float]:
+    """The slider's ends, the greener one first."""
+    low, high = levers.fitting_ends(model, lever)
+    at_low, at_high = (_top_state(model.replace(**{lever.name: each}))[0] for each in (low, high))
+    if math.isclose(at_low, at_high):
+        # Where the equilibria cannot tell, the model's own control is taken for rain, and others for harm.
+        return (high, low) if lever.name == model.control else (low, high)
+    return (high, low) if at_high > at_low else (low, high)
+
+
+def ramp_steps(
+    model: "Model",
+    parameter: str | None = None,
+    start: float | None = None,
+    stop: float | None = None,
+    rate: float | None = None,
+    *,
+    sowing: float | None = None,
+    noise: bool = False,
+    runs: int = 1,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> Iterator[Progress[Ramp]]:
+    """`ramp`, with the loop so far."""
+    lever = levers.lever(model, parameter)
+    if lever.restarts:
+        raise InputError(
+            f"{lever.label} ({lever.name}) only shapes the start of a run, so it cannot be ramped."
+        )
+    if start is None or stop is None:
+        greener, barer = ramp_ends(model, lever)
+        start, stop = greener if start is None else start, barer if stop is None else stop
+    start, stop = levers.ends(model, lever, start, stop)
+    model.settings(**{lever.name: stop})
+    model, seed, threads = model.replace(**{lever.name: start}), checked_seed(seed), thread_count(threads)
+    reach = abs(stop - start)
+    leg_time = default_leg_time(model) if rate is None else reach / check_number("rate", rate, 1e-12, 1e12)
+    if leg_time < 4 * model.step:
+        fastest = amount(reach / (4 * model.step), lever.unit)
+        raise InputError(
+            f"That ramp is over in under four steps of the model. Keep rate at or below {fastest}."
+        )
+    ticks = round(checked_time(model, "The time that the ramp takes each way", leg_time) / model.step)
+    stages = min(STAGES, ticks)
+    marks = np.round(np.linspace(0, ticks, stages + 1))
+    marks = np.concatenate([marks, 2 * ticks - marks[-2::-1]])
+    values = start + (stop - start) * (1 - np.abs(marks / ticks - 1))
+    # Each stage holds the value of its middle, which makes the staircase accurate to second order.
+    held = np.clip((values[1:] + values[:-1]) / 2, min(start, stop), max(start, stop))
+    held = held.round() if isinstance(lever, Count) else held
+    times = np.round(marks * model.step, 10)
+
+    if sowing is None:
+        sowing = default_sowing(model, lever, (start, stop))
+    floors = _floors(model, check_number("sowing", sowing, 0, 1))
+    if noise or needs_noise(model, lever.name):
+        advance, longest = _noisy_land(model, floors, runs, seed, threads)
+    else:
+        advance, longest = _calm_land(model, floors)
+    states, last_yield = [advance(0)], time.perf_counter()
+
+    def result() -> Ramp:
+        return _measure(model, lever, times, values, np.array(states), sowing, seed)
+
+    for stage, value in enumerate(held):
+        model.update(**{lever.name: value})
+        left = int(marks[stage + 1] - marks[stage])
+        while left:
+            part = min(left, longest)
+            state, left = advance(part), left - part
+            if not left:
+                states.append(state)
+            if time.perf_counter() - last_yield > PIECE_SECONDS:
+                yield Progress(stage / held.size, result())
+                last_yield = time.perf_counter()
+    yield Progress(1.0, result())
+
+
+def _top_state(model: "Model") -> Floats:
+    flow = Flow(model)
+    return flow.equilibria[flow.top] if flow.top is not None else 0.37 * flow.scale
+
+
+def default_sowing(model: "Model", lever: Quantity, ends: tuple[float, float]) -> float:
+    if model.degraded_level is None:
+        return 0.0
+    planted = _floors(model, 1)
+    most = min(1, 0.95 * model.degraded_level / planted[model.states[0].name])
+    shares, enough = np.linspace(min(_LEAST_SOWING / 1.5, most), most, 30), []
+    for end in ends:
+        flow = Flow(model.replace(**{lever.name: end}))
+        if flow.healthy is not None:
+            bare = flow.equilibria[0]
+            sown = [
+                np.maximum(shares * planted.get(each.name, 0), bare[row])
+                for row, each in enumerate(model.states)
+            ]
+            enough += shares[outcome(flow.fates(sown)) == flow.healthy][:1].tolist()
+    return round(min(1.5 * min(enough), most) if enough else min(_LEAST_SOWING, most), 3)
+
+
+def _floors(model: "Model", sowing: float) -> dict[str, float]:
+    return {name: sowing * level for name, level in model.planted_state(model.settings()).items()}
+
+
+def _first_state(model: "Model", floors: dict[str, float]) -> dict[str, float]:
+    pairs = zip(model.states, _top_state(model), strict=True)
+    return {each.name: max(float(value), floors.get(each.name, 0)) for each, value in pairs}
+
+
+def _calm_land(model: "Model", floors: dict[str, float]) -> tuple[Callable[[int], float], int]:
+    """A function that advances by some ticks and gives the headline state, and the most to ask at once."""
+    flow = Flow(model)
+    floor = np.array([[floors.get(each.name, 0)] for each in model.states])
+    state = np.array(list(_first_state(model, floors).values()))[:, None]
+
+    def advance(ticks: int) -> float:
+        nonlocal state
+        if ticks:
+            state = flow.advance(np.maximum(state, floor), ticks * model.step, model)
+        return float(state[0, 0])
+
+    # A map is sown at every step, since stages of uneven length would leave a sawtooth.
+    return advance, 1 if flow.is_map else 2**62
+
+
+def _noisy_land(
+    model: "Model", floors: dict[str, float], runs: int, seed: int, threads: int
+) -> tuple[Callable[[int], float], int]:
+    run = model.start(seed, runs=runs, initial=_first_state(model, floors))
+    name, space = model.states[0].name, tuple(range(1, 1 + len(model.field_shape)))
+
+    def advance(ticks: int) -> float:
+        if ticks:
+            state = run.state
+            # Only land that is nearly bare as a whole is seeded, so that a living landscape keeps its gaps.
+            bare = state[name].mean(axis=space, keepdims=True) < floors.get(name, 0)
+            if bare.any():
+                run.set_state(
+                    **{each: np.maximum(state[each], floor * bare) for each, floor in floors.items()}
+                )
+            run.stretch(ticks * model.step, ticks * model.step, threads=threads)
+        return float(run.state[name].mean())
+
+    return advance, max(1, int(PIECE_SECONDS / (model.cost * model.step * run.runs)))
+
+
+def _crossing(states: Floats, level: float) -> float:
+    """The fractional index at which `states` passes `level`, or NaN if it ends on the side where it began.
+
+    Noise can cross many times, so this is where one clean crossing would leave as much time on each side.
+    """
+    gaps = states - level
+    if (gaps[0] > 0) == (gaps[-1] > 0):
+        return math.nan
+    gaps = gaps if gaps[0] > 0 else -gaps
+    highs, lows = np.maximum(gaps[:-1], gaps[1:]), np.minimum(gaps[:-1], gaps[1:])
+    return float(np.divide(highs, highs - lows, out=1.0 * (highs > 0), where=highs > lows).clip(0, 1).sum())
+
+
+def _measure(
+    model: "Model", lever: Quantity, times: Floats, values: Floats, states: Floats, sowing: float, seed: int
+) -> Ramp:
+    turn, done, level = times.size // 2, states.size, model.degraded_level
+    columns = {lever.name: values[:done], model.states[0].name: states}
+    path = pd.DataFrame(columns, pd.Index(times[:done], name="time"))
+    path["leg"] = np.where(np.arange(done) <= turn, "out", "back")
+    rate = float(abs(values[turn] - values[0]) / times[turn])
+    falls = recovers = width = math.nan
+    if done < times.size:
+        return Ramp(
+            "The ramp is under way.", lever.name, rate, falls, recovers, width, math.nan, sowing, seed, path
+        )
+    if level is None:
+        finding = (
+            f"{lower_first(model.states[0].label)} only lags behind it: this mode has no plants to degrade"
+        )
+    else:
+        starts_healthy = bool(states[0] > level)
+        farthest = int(states.argmin() if starts_healthy else states.argmax())
+        first, second = (
+            _crossing(states[: farthest + 1], level),
+            farthest + _crossing(states[farthest:], level),
+        )
+        leaves, returns = (float(np.interp(each, np.arange(done), values)) for each in (first, second))
+        falls, recovers = (leaves, returns) if starts_healthy else (returns, leaves)
+        width = abs(returns - leaves) if first <= turn <= second else math.nan
+        finding = _finding(lever, starts_healthy, leaves, returns, width, late=first > turn)
+    sentence = f"With {lower_first(lever.label)} taking {span(model, times[turn])} each way, {finding}."
+    area = abs(float(np.trapezoid(states, values)))
+    return Ramp(sentence, lever.name, rate, falls, recovers, width, area, sowing, seed, path)
+
+
+def _finding(
+    lever: Quantity, starts_healthy: bool, leaves: float, returns: float, width: float, late: bool
+) -> str:
+    verb, verb_back, ends = (
+        ("degrades", "recovers", "degraded") if starts_healthy else ("recovers", "degrades", "healthy")
+    )
+    if math.isnan(leaves):
+        return f"the land never {verb}"
+    leaving = f"the land {verb} {'only on the way back, ' * late}at {amount(leaves, lever.unit)}"
+    if math.isnan(returns):
+        return f"{leaving}, and is still {ends} when the ramp is over"
+    gap = "" if math.isnan(width) else f": a gap of {amount(width, lever.unit)}"
+    return f"{leaving} and {verb_back} at {amount(returns, lever.unit)}{gap}"

@@ -1,0 +1,1 @@
+"""Ensembles over a grid of settings, on threads or on a cluster."""

@@ -1,0 +1,71 @@
+"""The numbers that sum up an ensemble: one cell of a sweep."""
+
+from collections.abc import Generator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from drylands.analysis.risk.ensemble import Degradation, Ensemble
+from drylands.core.wording import lower_first
+
+if TYPE_CHECKING:
+    from drylands.core.model import Model
+
+
+class Summary(NamedTuple):
+    """`high_is_bad` tells a view which colours to use, and `is_share` that values lie from 0 to 1."""
+
+    label: str
+    unit: str = ""
+    high_is_bad: bool = False
+    is_share: bool = False
+
+
+def summaries(model: "Model") -> dict[str, Summary]:
+    """What a sweep reports, by name. A state's mean and deviation cover the second half of the time."""
+    headline, found = model.states[0], {}
+    if model.degraded_level is not None:
+        found["chance_of_degradation"] = Summary("Chance of a lasting degradation", "", True, True)
+        found["share_of_time_degraded"] = Summary("Share of time at the degraded level", "", True, True)
+        found["healthy_time"] = Summary("Mean time before degrading", model.time_unit)
+    for each in model.variables:
+        if each.role in ("state", "derived"):
+            found[f"{each.name}_mean"] = Summary(f"Mean {lower_first(each.label)}", each.unit)
+    name = lower_first(headline.label)
+    found[f"{headline.name}_sd"] = Summary(f"Standard deviation of {name}", headline.unit, True)
+    found[f"{headline.name}_final"] = Summary(f"{headline.label} at the end", headline.unit)
+    return found
+
+
+def summarise(
+    model: "Model", duration: float, runs: int, seed: int, rule: Degradation | None
+) -> Generator[float, None, list[float]]:
+    """The values of `summaries`, in order. Yields the share done.
+
+    It runs on one thread, in pieces that depend on nothing but its arguments, so that its sums round alike
+    wherever it is run.
+    """
+    ensemble, headline = Ensemble(model, duration, rule, seed), model.states[0].name
+    late = ensemble.samples // 2
+    sums = {each.name: 0.0 for each in model.variables if each.role in ("state", "derived")}
+    seen = low = degraded = 0
+    mean = squares = final = healthy_time = 0.0
+    for piece in ensemble.pieces(range(runs)):
+        states, skipped = piece.series[headline], max(0, late - piece.first)
+        for name in sums:
+            sums[name] += float(piece.series[name][:, skipped:].sum())
+        if (new := states[:, skipped:]).size:
+            # Chan, Golub and LeVeque's update, which stays accurate where the spread is tiny.
+            shift, seen = float(new.mean()) - mean, seen + new.size
+            squares += float(new.var()) * new.size + shift**2 * new.size * (1 - new.size / seen)
+            mean += shift * new.size / seen
+        if states.size and piece.first + states.shape[1] == ensemble.samples:
+            final += float(states[:, -1].sum())
+        if rule:
+            low += int((states[:, int(piece.first == 0) :] <= rule.level).sum())
+        if piece.onsets is not None:
+            degraded += int(np.isfinite(piece.onsets).sum())
+            healthy_time += float(np.minimum(piece.onsets, ensemble.horizon).sum())
+        yield piece.done
+    risks = [degraded / runs, low / (runs * (ensemble.samples - 1)), healthy_time / runs] if rule else []
+    return [*risks, *(each / seen for each in sums.values()), (squares / seen) ** 0.5, final / runs]

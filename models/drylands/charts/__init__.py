@@ -1,0 +1,1 @@
+"""Chart types, a builder for each result, and the renderers that draw or save them."""

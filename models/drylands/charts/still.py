@@ -1,0 +1,96 @@
+"""A chart as a PNG or SVG picture, drawn without a browser."""
+
+import io
+import textwrap
+import threading
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter
+
+from drylands.charts.chart import Band, Bars, Chart, Layer, Line, Map, Points, Rule, Trace
+from drylands.charts.palette import LIGHT, colour_scale
+
+_MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D"}
+# Matplotlib's font cache is not safe across threads.
+_drawing = threading.Lock()
+
+
+def _plain(text: str) -> str:
+    """Matplotlib would read text between dollar signs as maths."""
+    return text.replace("$", r"\$")
+
+
+def _draw(axes: Any, layer: Layer, row: int) -> None:
+    label = _plain(layer.label)
+    if isinstance(layer, Map):
+        low, high = layer.limits or (None, None)
+        colours = ListedColormap(colour_scale(layer.scale))
+        mesh = axes.pcolormesh(layer.x, layer.y, layer.z, cmap=colours, vmin=low, vmax=high, rasterized=True)
+        axes.figure.colorbar(mesh, label=label).outline.set_visible(False)
+        axes.grid(False)
+        return
+    look = {"color": LIGHT[layer.colour], "label": label}
+    match layer:
+        case Line():
+            axes.plot(layer.x, layer.y, linestyle=layer.style, linewidth=0.9 if layer.thin else 1.7, **look)
+        case Trace():
+            x, y = np.atleast_1d(layer.x), np.atleast_1d(layer.y)
+            shown = slice(None if layer.trail else -1, None)
+            axes.plot(x[shown], y[shown], marker="o", markevery=[-1], markersize=8, **look)
+        case Points():
+            size = 5 if np.size(layer.x) < 80 else 2.5
+            axes.errorbar(layer.x, layer.y, layer.error, fmt=_MARKERS[layer.marker], markersize=size, **look)
+        case Band():
+            axes.fill_between(layer.x, layer.low, layer.high, alpha=0.2, linewidth=0, **look)
+        case Bars():
+            axes.stairs(layer.heights, layer.edges, fill=True, alpha=0.5, **look)
+        case Rule():
+            upright = layer.axis == "x"
+            (axes.axvline if upright else axes.axhline)(layer.value, color=look["color"], ls=":", lw=1)
+            axes.annotate(
+                label,
+                (layer.value, 0.08) if upright else (0.01, layer.value),
+                xycoords=axes.get_xaxis_transform() if upright else axes.get_yaxis_transform(),
+                xytext=(11 * row - 9, 0) if upright else (0, 3),
+                textcoords="offset points",
+                rotation=90 * upright,
+                color=look["color"],
+                fontsize=8,
+            )
+
+
+def picture(chart: Chart, kind: Literal["png", "svg"]) -> bytes:
+    with _drawing:
+        figure = Figure(figsize=(6.8, 4.2), layout="constrained")
+        axes = figure.add_subplot()
+        axes.set_axisbelow(True)
+        axes.grid(color=LIGHT["grid"])
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.set(xlabel=_plain(chart.x_label), ylabel=_plain(chart.y_label))
+        axes.set_title(textwrap.fill(_plain(chart.title), 66), loc="left", fontsize=11, fontweight="bold")
+        axes.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
+        for axis in (axes.xaxis, axes.yaxis):
+            if axis.get_scale() == "log":
+                axis.set_major_formatter("{x:g}")
+                axis.set_minor_formatter(LogFormatter(labelOnlyBase=False))
+        rules = 0
+        for layer in chart.layers:
+            _draw(axes, layer, rules % 2)
+            rules += isinstance(layer, Rule)
+        if chart.x_range:
+            axes.set_xlim(chart.x_range)
+        if chart.y_range:
+            axes.set_ylim(chart.y_range)
+        handles, labels = axes.get_legend_handles_labels()
+        entries = dict(zip(labels, handles, strict=True))
+        if entries:
+            columns = max(1, min(4, 84 // (8 + max(map(len, entries)))))
+            place = {"loc": "outside lower center", "ncols": columns}
+            figure.legend(entries.values(), entries, frameon=False, fontsize=8.5, **place)  # type: ignore
+        file = io.BytesIO()
+        metadata = {"Date": None, "Creator": "Drylands"} if kind == "svg" else {"Software": "Drylands"}
+        figure.savefig(file, format=kind, dpi=160, metadata=metadata)
+    return file.getvalue()

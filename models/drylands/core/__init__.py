@@ -1,0 +1,1 @@
+"""What every model stands on: parameters, runs, progress, and the wording of numbers."""

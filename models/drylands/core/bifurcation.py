@@ -1,0 +1,204 @@
+"""Bifurcation diagrams for any model and any numeric parameter.
+
+A model names its equilibria. Wherever the names or their stability differ between two samples,
+bisection finds the change to rounding error, and what met there tells its kind. Two changes that undo
+each other within one sample interval (1/120 of the range) are not seen.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from drylands.core.description import Equilibrium, Floats
+from drylands.core.errors import InputError
+from drylands.core.parameters import Quantity
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from drylands.core.model import Model
+
+_SAMPLES = 121
+_PRECISION = 1e-12
+# Equilibria part like the square root of the distance from a fold.
+_MEETING_DISTANCE = 1e-4
+
+
+class Segment(NamedTuple):
+    """A piece of one branch, all stable or all unstable. `states` has a row per parameter value."""
+
+    branch: str
+    stable: bool
+    values: Floats
+    states: Floats
+
+
+class SpecialPoint(NamedTuple):
+    kind: str
+    value: float
+    state: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Bifurcation:
+    """A model's equilibria along one parameter."""
+
+    parameter: str
+    variables: tuple[str, ...]
+    segments: tuple[Segment, ...]
+    points: tuple[SpecialPoint, ...]
+
+    @functools.cached_property
+    def branches(self) -> "pd.DataFrame":
+        """Columns: the parameter, each variable, `stable`, `branch`, and `segment` (one unbroken curve)."""
+        import pandas as pd
+
+        rows = [
+            (value, *state, each.stable, each.branch, number)
+            for number, each in enumerate(self.segments)
+            for value, state in zip(each.values, each.states, strict=True)
+        ]
+        return pd.DataFrame(rows, columns=[self.parameter, *self.variables, "stable", "branch", "segment"])
+
+    @functools.cached_property
+    def special_points(self) -> "pd.DataFrame":
+        """Columns: `kind` (fold, transcritical, maxwell, stability change), the parameter, each variable."""
+        import pandas as pd
+
+        rows = [(each.kind, each.value, *each.state) for each in self.points]
+        return pd.DataFrame(rows, columns=["kind", self.parameter, *self.variables])
+
+    def __repr__(self) -> str:
+        points = ", ".join(f"{each.kind} at {each.value:.6g}" for each in self.points) or "no special points"
+        return f"<Bifurcation over {self.parameter}: {len(self.segments)} segments; {points}>"
+
+
+Sample = tuple[float, dict[str, Equilibrium]]
+
+
+def _pattern(sample: Sample) -> set[tuple[str, bool]]:
+    return {(name, each.stable) for name, each in sample[1].items()}
+
+
+def _changes(
+    sample: Callable[[float], Sample], left: Sample, right: Sample, width: float, depth: int = 0
+) -> Iterator[tuple[Sample, Sample]]:
+    """The pairs of samples, at most `width` apart, between which the pattern changes."""
+    while _pattern(left) != _pattern(right):
+        value = (left[0] + right[0]) / 2
+        if right[0] - left[0] <= width or value in (left[0], right[0]):
+            yield left, right
+            return
+        middle = sample(value)
+        if _pattern(middle) == _pattern(left):
+            left = middle
+        elif _pattern(middle) == _pattern(right) or depth > 4:
+            right = middle
+        else:
+            yield from _changes(sample, left, middle, width, depth + 1)
+            left, depth = middle, depth + 1
+
+
+def _meet(first: Equilibrium, second: Equilibrium) -> bool:
+    return math.dist(first.state, second.state) <= _MEETING_DISTANCE * (1 + math.hypot(*first.state))
+
+
+def _classify(left: Sample, right: Sample) -> Iterator[SpecialPoint]:
+    value, before, after = (left[0] + right[0]) / 2, left[1], right[1]
+    lone = [
+        [each for name, each in side.items() if name not in other]
+        for side, other in ((before, after), (after, before))
+    ]
+    for side in lone:
+        for first, second in itertools.combinations(side, 2):
+            if _meet(first, second):
+                middle = tuple((a + b) / 2 for a, b in zip(first.state, second.state, strict=True))
+                yield SpecialPoint("fold", value, middle)
+    for name, each in before.items():
+        if name in after and each.stable != after[name].stable:
+            others = [other for other in (*before.values(), *after.values()) if other.branch != name]
+            crossed = any(_meet(each, other) for other in others)
+            yield SpecialPoint("transcritical" if crossed else "stability change", value, each.state)
+
+
+def _clusters(changes: list[tuple[Sample, Sample]], width: float) -> list[tuple[Sample, Sample]]:
+    """Join changes that are one event, as when a sample falls exactly on a special point."""
+    joined: list[tuple[Sample, Sample]] = []
+    for left, right in changes:
+        if joined and left[0] - joined[-1][1][0] <= width:
+            joined[-1] = (joined[-1][0], right)
+        else:
+            joined.append((left, right))
+    return joined
+
+
+def _segments(samples: list[Sample]) -> Iterator[Segment]:
+    for name in dict.fromkeys(name for _, found in samples for name in found):
+        along = [(value, found.get(name)) for value, found in samples]
+        for stable, group in itertools.groupby(along, lambda pair: pair[1] and pair[1].stable):
+            rows = [(value, *each.state) for value, each in group if each]
+            if len(rows) > 1:
+                table = np.array(rows)
+                yield Segment(name, bool(stable), table[:, 0], table[:, 1:])
+
+
+def _span(model: "Model", name: str, start: float | None, stop: float | None) -> tuple[float, float]:
+    parameter = model.parameter(name)
+    if not isinstance(parameter, Quantity):
+        raise InputError(f"A bifurcation diagram needs a numeric parameter, and {name} is not one.")
+    low = float(parameter.clean(parameter.slider[0] if start is None else start))
+    high = float(parameter.clean(parameter.slider[1] if stop is None else stop))
+    if low == high:
+        raise InputError(f"The range of {name} needs two different ends, not {low:g} twice.")
+    return min(low, high), max(low, high)
+
+
+def trace_bifurcation(model: "Model", name: str, start: float | None, stop: float | None) -> Bifurcation:
+    """See `Model.bifurcation`. Values that do not fit the other parameters have no equilibria."""
+    low, high = _span(model, name, start, stop)
+    settings = model.settings()
+
+    def sample(value: float) -> Sample:
+        setattr(settings, name, value)
+        try:
+            model._check(settings)
+        except InputError:
+            return value, {}
+        return value, {each.branch: each for each in model.equilibria_at(settings)}
+
+    def side_of_landmarks(value: float) -> Sample:
+        setattr(settings, name, value)
+        return value, {
+            kind: Equilibrium(kind, (), gap > 0) for kind, gap in model._landmarks(settings).items()
+        }
+
+    def scan(probe: Callable[[float], Sample], grid: list[Sample]) -> list[tuple[Sample, Sample]]:
+        changes = [change for pair in itertools.pairwise(grid) for change in _changes(probe, *pair, width)]
+        return _clusters(changes, 100 * width)
+
+    width, interval = _PRECISION * (high - low), (high - low) / (_SAMPLES - 1)
+    samples = [sample(value) for value in np.linspace(low, high, _SAMPLES).tolist()]
+    valid = [value for value, found in samples if found]
+    points: list[SpecialPoint] = []
+    for left, right in scan(sample, samples):
+        samples = [each for each in samples if not left[0] <= each[0] <= right[0]] + [left, right]
+        if left[1] and right[1]:
+            points += _classify(left, right)
+        # A branch turns fastest beside a fold, so it needs closer samples there to look round.
+        near = (left[0] + side * interval * share for side in (-1, 1) for share in (0.02, 0.1, 0.25, 0.55))
+        samples += [sample(value) for value in near if low < value < high]
+    for left, right in scan(side_of_landmarks, [side_of_landmarks(value) for value in valid]):
+        value, found = sample((left[0] + right[0]) / 2)
+        for kind, side in left[1].items():
+            if found and kind in right[1] and side.stable != right[1][kind].stable:
+                points.append(SpecialPoint(kind, value, max(each.state for each in found.values())))
+    samples.sort(key=lambda each: each[0])
+    points.sort(key=lambda each: each.value)
+    return Bifurcation(
+        name, tuple(each.name for each in model.states), tuple(_segments(samples)), tuple(points)
+    )

@@ -1,0 +1,78 @@
+"""The small records with which a model describes itself to analyses and views."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from types import SimpleNamespace
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from drylands.core.parameters import Value
+
+Floats = NDArray[np.float64]
+Settings = SimpleNamespace
+"""A snapshot of a model's parameters, as attributes. Cheap to copy and vary."""
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A series that a model reports.
+
+    A `state` takes part in equilibria. A `derived` series only follows from the state. A `driver` is
+    the weather over the last step before each sample (NaN at time 0), and an `event` counts
+    occurrences since the previous sample. `looks_like` and `full`, the value at which it fills the
+    ground, say how to draw it as land.
+    """
+
+    name: str
+    label: str
+    unit: str = ""
+    role: Literal["state", "derived", "driver", "event"] = "state"
+    looks_like: Literal["", "grass", "trees", "water"] = ""
+    full: float = 1.0
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+RAINFALL = Variable("rainfall", "Rain", "mm", role="driver")
+
+
+@dataclass(frozen=True)
+class Preset:
+    """A named case: the parameters that differ from the defaults."""
+
+    name: str
+    title: str
+    values: Mapping[str, Value] = field(default_factory=dict)
+
+
+class Equilibrium(NamedTuple):
+    """A steady state. `branch` is unique among a model's equilibria and follows it as parameters move."""
+
+    branch: str
+    state: tuple[float, ...]
+    stable: bool
+
+
+@dataclass
+class Batch:
+    """Runs that advance together, as a kernel sees them.
+
+    Every array in `state` has the runs as its first axis. `tick` counts the steps done. `record`
+    holds yearly rain in one row, or a row per run, and is empty when rain is drawn at random.
+    """
+
+    state: dict[str, NDArray[Any]]
+    keys: NDArray[np.uint64]
+    tick: int
+    record: Floats
+
+    def part(self, runs: slice) -> "Batch":
+        """A view of some of the runs: advancing it advances them here too."""
+        record = self.record[runs] if len(self.record) > 1 else self.record
+        return Batch(
+            {name: rows[runs] for name, rows in self.state.items()}, self.keys[runs], self.tick, record
+        )

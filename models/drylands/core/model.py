@@ -1,0 +1,277 @@
+"""What every model offers, and the hooks through which a model provides it."""
+
+import functools
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+import param
+from numpy.typing import ArrayLike, NDArray
+
+from drylands.core.bifurcation import Bifurcation, trace_bifurcation
+from drylands.core.description import Batch, Equilibrium, Floats, Preset, Settings, Variable
+from drylands.core.errors import InputError, unknown_name
+from drylands.core.parameters import Parameter, Value
+from drylands.core.run import Run
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
+
+
+class Model(param.Parameterized):
+    """A dryland model: its parameters, its simulator and its equilibria.
+
+    Keyword arguments set parameters. An unknown name or a value out of range raises ValueError.
+    """
+
+    key: ClassVar[str]
+    """The name in links and commands."""
+    title: ClassVar[str]
+    summary: ClassVar[str]
+    source: ClassVar[str]
+    equations: ClassVar[tuple[str, ...]]
+    presets: ClassVar[tuple[Preset, ...]] = ()
+    control: ClassVar[str] = "rainfall_mean"
+    """The parameter along which the bifurcation diagram is first drawn."""
+    calm: ClassVar[Mapping[str, Value]] = {}
+    """The parameter values that switch all randomness off."""
+    rainfall_range: ClassVar[tuple[float, float] | None] = None
+    """The yearly rain, in mm, that the model was built for. None if a record cannot drive it."""
+    rainfall_is_seasonal: ClassVar[bool] = False
+    """Whether its rain is the growing season's rather than the year's."""
+
+    def __init__(self, **values: Any) -> None:
+        for name in values:
+            self.parameter(name)
+        super().__init__(**values)
+        self.settings()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        # Otherwise a misspelt parameter would be set, and ignored, in silence.
+        if not name.startswith("_") and not hasattr(type(self), name):
+            self.parameter(name)
+        super().__setattr__(name, value)
+
+    # Parameters
+
+    @classmethod
+    @functools.cache
+    def parameters(cls) -> dict[str, Parameter]:
+        """The parameters by name, in the order declared."""
+        return {name: each for name, each in cls.param.objects(False).items() if isinstance(each, Parameter)}
+
+    @classmethod
+    def parameter(cls, name: str) -> Parameter:
+        """One parameter. An unknown name raises an error that lists the known ones."""
+        if not isinstance(name, str) or name not in cls.parameters():
+            raise unknown_name(f"{cls.key} parameter", name, cls.parameters())
+        return cls.parameters()[name]
+
+    def values(self) -> dict[str, Value]:
+        """Every parameter's value, by name."""
+        return {name: getattr(self, name) for name in self.parameters()}
+
+    def changed_values(self) -> dict[str, Value]:
+        """The values that differ from the defaults."""
+        return {name: value for name, value in self.values().items() if value != self.parameter(name).default}
+
+    def settings(self, **changes: Any) -> Settings:
+        """A snapshot of the parameters with `changes` applied, checked singly and together."""
+        changes = {name: self.parameter(name).clean(value) for name, value in changes.items()}
+        settings = Settings(**self.values() | changes)
+        self._check(settings)
+        return settings
+
+    def update(self, **changes: Any) -> None:
+        """Set several parameters, or none of them if any is refused."""
+        self.settings(**changes)
+        self.param.update(**changes)
+
+    def replace(self, **changes: Any) -> Self:
+        """A new model with these values and `changes`."""
+        return type(self)(**self.values() | changes)
+
+    def applies(self, name: str) -> bool:
+        """Whether a parameter has a part to play in the model's present mode."""
+        return True
+
+    # What it reports. These are properties because they may depend on the parameters.
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        """The series in a result. The first is the headline state, which plots share."""
+        raise NotImplementedError
+
+    @property
+    def states(self) -> tuple[Variable, ...]:
+        return tuple(variable for variable in self.variables if variable.role == "state")
+
+    @property
+    def time_unit(self) -> str:
+        return "years"
+
+    @property
+    def rain_year(self) -> float:
+        """The time that one value of a rainfall record lasts."""
+        return 1.0
+
+    @property
+    def step(self) -> float:
+        """The finest stretch of time by which a run advances."""
+        return 1.0
+
+    @property
+    def sample_interval(self) -> float:
+        """The time between samples, unless a caller asks otherwise."""
+        return self.step
+
+    @property
+    def pace(self) -> float:
+        """The time that a second of watching should cover."""
+        return 10.0
+
+    @property
+    def state_ceiling(self) -> float:
+        """The top of an axis for the headline state."""
+        return 1.0
+
+    @property
+    def bare_level(self) -> float:
+        """The headline state at or below which a run counts as lost."""
+        return 0.0
+
+    @property
+    def degraded_level(self) -> float | None:
+        """The headline state at or below which land counts as degraded. None if that has no meaning."""
+        return 0.2
+
+    @property
+    def field_shape(self) -> tuple[int, ...]:
+        """The shape of the landscape. Empty for a model without space."""
+        return ()
+
+    @property
+    def cost(self) -> float:
+        """Rough seconds of one core for one run and one unit of time, so that work can be budgeted."""
+        return 1e-7
+
+    # Simulation
+
+    def simulate(
+        self,
+        duration: float,
+        runs: int = 1,
+        seed: int | None = None,
+        *,
+        every: float | None = None,
+        rainfall: Any = None,
+        initial: Mapping[str, ArrayLike] | None = None,
+        fields: bool = False,
+        threads: int | None = None,
+    ) -> "xr.Dataset":
+        """Simulate independent runs.
+
+        Returns a Dataset with dims (run, time). Time starts at 0 with the initial state and ends at the
+        last whole step within `duration`. Units are in each variable's attrs; the parameters and the
+        seed are in the Dataset's.
+
+        `seed` is drawn afresh if None. `every` is the time between samples. `rainfall` is a record, or
+        yearly totals in mm (one row, or a row per run), which replaces the random rain and repeats if
+        it is too short. `initial` overrides states by name. `fields` adds a spatial model's whole
+        landscape. `threads` defaults to all cores and never changes the numbers.
+        """
+        run = self.start(seed, runs=runs, rainfall=rainfall, initial=initial)
+        return run.advance(duration, every=every, fields=fields, threads=threads, include_start=True)
+
+    def start(
+        self,
+        seed: int | None = None,
+        *,
+        runs: int = 1,
+        first_run: int = 0,
+        rainfall: Any = None,
+        initial: Mapping[str, ArrayLike] | None = None,
+    ) -> Run:
+        """Start a live run, which follows this model's parameters as they change.
+
+        It gives the same numbers as runs `first_run` onwards of `simulate` with the same seed.
+        """
+        run = Run(self, seed, runs, first_run)
+        if rainfall is not None:
+            run.use_rainfall(rainfall)
+        if initial:
+            run.set_state(**initial)
+        return run
+
+    # Theory
+
+    def equilibria(self) -> "pd.DataFrame":
+        """The steady states without noise: a column per state variable, and `stable`. Lowest first."""
+        # Imported here, as elsewhere, because the live view starts sooner without it.
+        import pandas as pd
+
+        found = sorted(self.equilibria_at(self.settings()), key=lambda each: each.state)
+        columns = [variable.name for variable in self.states]
+        return pd.DataFrame([(*each.state, each.stable) for each in found], columns=[*columns, "stable"])
+
+    def bifurcation(
+        self, parameter: str | None = None, start: float | None = None, stop: float | None = None
+    ) -> Bifurcation:
+        """The equilibria as `parameter` goes from `start` to `stop` (by default, along its slider)."""
+        return trace_bifurcation(self, self.control if parameter is None else parameter, start, stop)
+
+    def stationary_density(self, points: ArrayLike) -> Floats | None:
+        """Theory's density of the headline state among living runs, or None where there is no theory."""
+        return None
+
+    def drift(self, state: ArrayLike) -> Floats:
+        """The rate of change without noise, per unit of time. The first axis runs over `states`."""
+        raise NotImplementedError
+
+    # Hooks. Those that take settings read nothing else, so that analyses can vary them cheaply.
+
+    def _check(self, settings: Settings) -> None:
+        """Raise InputError if the values, each within its bounds, do not fit together."""
+
+    def _initial_state(self, settings: Settings, runs: int) -> dict[str, NDArray[Any]]:
+        """All that the kernel carries from step to step."""
+        raise NotImplementedError
+
+    def _advance(
+        self, settings: Settings, batch: Batch, stops: NDArray[np.int64], out: dict[str, Floats]
+    ) -> None:
+        """Step `batch.state` in place, filling a column of each (run, stop) array in `out` at each stop.
+
+        Stops are rising tick numbers; the first may equal `batch.tick`, and then takes no step.
+        """
+        raise NotImplementedError
+
+    def equilibria_at(self, settings: Settings) -> list[Equilibrium]:
+        raise NotImplementedError
+
+    def _landmarks(self, settings: Settings) -> dict[str, float]:
+        """Special points that no change of equilibria marks: each is where its value crosses zero."""
+        return {}
+
+    def noisy_state_at(self, settings: Settings) -> float | None:
+        """The likeliest headline state under noise, where theory knows one apart from the equilibria."""
+        return None
+
+    def _get_state(self, batch: Batch, name: str) -> Floats:
+        """A state variable in its reported units: a value per run, or a field per run."""
+        return np.array(batch.state[name], dtype=float)
+
+    def _set_state(self, batch: Batch, name: str, values: Floats) -> None:
+        """The inverse of `_get_state`. Values are finite and not negative; refuse any too large."""
+        if values.max() > 1:
+            raise InputError(f"{name} must be from 0 to 1, not {values.max():g}.")
+        batch.state[name][...] = values
+
+    def planted_state(self, settings: Settings) -> dict[str, float]:
+        """The states that replanting raises the land to."""
+        raise NotImplementedError
+
+    def cleared_states(self) -> tuple[str, ...]:
+        """The states that a shock removes."""
+        return (self.states[0].name,)

@@ -1,0 +1,228 @@
+"""A run under way: stepping it, and acting on it between stretches."""
+
+import copy
+import math
+import secrets
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from drylands.core.description import Batch, Floats, Settings
+from drylands.core.errors import InputError, check_count, check_number, is_number, quoted, unknown_name
+from drylands.core.results import Stretch, as_dataset
+from drylands.core.threads import in_parts, thread_count
+from drylands.kernels.streams import run_keys
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+    from drylands.core.model import Model
+
+MAX_SEED = 2**63 - 1
+MAX_RUNS = 10_000_000
+MAX_TICKS = 2**48
+MAX_VALUES = 500_000_000
+"""The most numbers that one result or one state may hold: 4 GB."""
+MAX_RAIN = 30_000.0
+_SECONDS_WORTH_A_THREAD = 0.002
+
+
+def _check_size(values: float, remedy: str) -> None:
+    if values > MAX_VALUES:
+        raise InputError(f"That needs {values:.3g} numbers, above the limit of {MAX_VALUES:,}. {remedy}")
+
+
+def _as_floats(name: str, values: Any) -> Floats:
+    try:
+        return np.array(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be numbers, not {quoted(values)}.") from None
+
+
+class Run:
+    """One or more runs under way. Make one with `Model.start`."""
+
+    def __init__(self, model: "Model", seed: int | None, runs: int, first_run: int) -> None:
+        self.model = model
+        self.seed = secrets.randbelow(2**31) if seed is None else check_count("seed", seed, 0, MAX_SEED)
+        self.runs = check_count("runs", runs, 1, MAX_RUNS)
+        self.first_run = check_count("first_run", first_run, 0, MAX_TICKS)
+        _check_size(self.runs * math.prod(model.field_shape), "Ask for fewer runs or fewer sites.")
+        self._started_with = model.settings()
+        self._step = model.step
+        self._batch = Batch(
+            model._initial_state(self._started_with, self.runs),
+            run_keys(self.seed, self.first_run, self.runs),
+            tick=0,
+            record=np.empty((0, 0)),
+        )
+        self._ticks_owed = 0.0
+
+    @property
+    def time(self) -> float:
+        """The time reached."""
+        return round(self._batch.tick * self._step, 10)
+
+    @property
+    def state(self) -> dict[str, Floats]:
+        """A copy of each state variable: a value per run, or for a spatial model a field per run."""
+        return {each.name: self.model._get_state(self._batch, each.name) for each in self.model.states}
+
+    def advance(
+        self,
+        duration: float,
+        *,
+        every: float | None = None,
+        fields: bool = False,
+        threads: int | None = None,
+        include_start: bool = False,
+    ) -> "xr.Dataset":
+        """Simulate the next stretch, under the model's parameters as they are now.
+
+        Returns a Dataset like that of `Model.simulate`, without the sample at the stretch's start unless
+        `include_start`. Time short of a whole step is carried over to the next call.
+        """
+        stretch = self.stretch(duration, every, fields, threads, include_start)
+        return as_dataset(self, stretch)
+
+    def clear(self, share: float = 0.5, where: ArrayLike | None = None) -> None:
+        """A shock: remove `share` of the vegetation, everywhere or at the sites that `where` marks."""
+        kept = 1 - check_number("share", share, 0, 1) * self._sites(where)
+        state = self.state
+        self.set_state(**{name: state[name] * kept for name in self.model.cleared_states()})
+
+    def replant(self, where: ArrayLike | None = None) -> None:
+        """Raise the vegetation to a healthy level, everywhere or at the sites that `where` marks."""
+        sites, state = self._sites(where), self.state
+        planted = self.model.planted_state(self._settings())
+        self.set_state(**{name: np.maximum(state[name], level * sites) for name, level in planted.items()})
+
+    def set_state(self, **states: ArrayLike) -> None:
+        """Set state variables by name: one number, a value per run, or a field. A refusal sets none."""
+        self._settings()
+        names = [each.name for each in self.model.states]
+        shape = (self.runs, *self.model.field_shape)
+        trial = self._batch.part(slice(None))
+        trial.state = {name: rows.copy() for name, rows in trial.state.items()}
+        if unknown := [name for name in states if name not in names]:
+            raise unknown_name("state variable", unknown[0], names)
+        # In the model's order, since a later state may have to fit beside an earlier one.
+        for name in (each for each in names if each in states):
+            values = _as_floats(name, states[name])
+            if not (np.isfinite(values) & (values >= 0)).all():
+                raise InputError(f"{name} must be finite and not negative.")
+            try:
+                values = np.broadcast_to(values, shape)
+            except ValueError:
+                raise InputError(f"{name} must fit the shape {shape}, not {values.shape}.") from None
+            self.model._set_state(trial, name, values)
+        self._batch.state = trial.state
+
+    def use_rainfall(self, rainfall: Any) -> None:
+        """From now on take the rain from a record or from yearly totals in mm; None restores random rain.
+
+        Totals are one row, or a row per run. They repeat when they run out.
+        """
+        if rainfall is None:
+            self._batch.record = np.empty((0, 0))
+            return
+        if self.model.rainfall_range is None:
+            raise InputError(f"The {self.model.key} model has no rainfall, so a record cannot drive it.")
+        record = np.atleast_2d(_as_floats("rainfall", getattr(rainfall, "annual", rainfall)))
+        if record.ndim > 2 or record.size == 0 or len(record) not in (1, self.runs):
+            raise InputError("rainfall must hold at least one year, in one row or in a row per run.")
+        if not ((record >= 0) & (record <= MAX_RAIN)).all():
+            raise InputError(f"rainfall must be from 0 to {MAX_RAIN:g} mm in every year, with none missing.")
+        # Kernels index the record by the run's own year.
+        self._batch.record = np.ascontiguousarray(np.roll(record, self.years_done, axis=1))
+
+    @property
+    def years_done(self) -> int:
+        """The whole years of rain used so far."""
+        return int(self.time / self.model.rain_year + 1e-9)
+
+    @property
+    def uses_record(self) -> bool:
+        return self._batch.record.size > 0
+
+    def fork(self) -> "Run":
+        """A twin that goes on from here under the same weather, with a model of its own."""
+        twin = copy.copy(self)
+        twin.model, twin._batch = self.model.replace(), copy.deepcopy(self._batch)
+        return twin
+
+    def _sites(self, where: ArrayLike | None) -> NDArray[np.bool_]:
+        sites = np.asarray(True if where is None else where, dtype=bool)
+        if sites.shape not in ((), self.model.field_shape):
+            raise InputError(f"where must have the shape {self.model.field_shape}, not {sites.shape}.")
+        return sites
+
+    def _settings(self) -> Settings:
+        settings = self.model.settings()
+        for name, parameter in self.model.parameters().items():
+            # A new starting value is harmless: it only waits for the next run.
+            binding = parameter.restarts and not name.startswith("initial")
+            if binding and getattr(settings, name) != getattr(self._started_with, name):
+                raise InputError(f"{name} cannot change during a run. Start a new run, or set it back.")
+        return settings
+
+    def _stops(self, ticks: int, every: float | None, include_start: bool, width: int) -> NDArray[np.int64]:
+        if every is not None and not (is_number(every) and every > 0):
+            raise InputError(f"every must be a positive number, not {quoted(every)}.")
+        stride = max(1, round(min((every or self.model.sample_interval) / self._step, MAX_TICKS)))
+        _check_size(
+            (ticks / stride + 2) * width, "Ask for fewer runs, a shorter duration or a larger `every`."
+        )
+        now = self._batch.tick
+        stops = np.arange((now // stride + 1) * stride, now + ticks, stride)
+        ends = [now] * include_start, [now + ticks] * (ticks > 0)
+        return np.concatenate([ends[0], stops, ends[1]]).astype(np.int64)
+
+    def stretch(
+        self,
+        duration: float,
+        every: float | None = None,
+        fields: bool = False,
+        threads: int | None = 1,
+        include_start: bool = False,
+    ) -> Stretch:
+        """`advance` as plain arrays, for callers that cannot afford a Dataset a frame."""
+        model, settings = self.model, self._settings()
+        if not (is_number(duration) and 0 < duration <= MAX_TICKS * self._step):
+            limit = MAX_TICKS * self._step
+            raise InputError(f"duration must be above 0 and at most {limit:.3g}, not {quoted(duration)}.")
+        if fields and not model.field_shape:
+            raise InputError(f"The {model.key} model has no space, so it has no fields.")
+        threads = thread_count(threads)
+        owed = self._ticks_owed + duration / self._step
+        ticks = int(owed * (1 + 1e-13) + 1e-7)
+        names = [each.name for each in model.variables]
+        width = len(names) + fields * len(model.states) * math.prod(model.field_shape)
+        stops = self._stops(ticks, every, include_start, self.runs * width)
+        series = {name: np.empty((self.runs, stops.size)) for name in names}
+        shape = (self.runs, stops.size, *model.field_shape)
+        landscapes = {each.name: np.empty(shape, np.float32) for each in model.states if fields}
+
+        def fill(runs: slice) -> None:
+            batch = self._batch.part(runs)
+            if not fields:
+                model._advance(settings, batch, stops, {name: rows[runs] for name, rows in series.items()})
+                return
+            sample = {name: np.empty((len(batch.keys), 1)) for name in names}
+            for column, stop in enumerate(stops):
+                model._advance(settings, batch, stops[column : column + 1], sample)
+                batch.tick = int(stop)
+                for name in names:
+                    series[name][runs, column] = sample[name][:, 0]
+                for name, rows in landscapes.items():
+                    rows[runs, column] = model._get_state(batch, name)
+
+        if stops.size:
+            threads = min(
+                threads, self.runs, int(model.cost * duration * self.runs / _SECONDS_WORTH_A_THREAD)
+            )
+            in_parts(fill, self.runs, threads)
+        self._batch.tick += ticks
+        self._ticks_owed = owed - ticks
+        return Stretch(np.round(stops * self._step, 10), series, landscapes)

@@ -1,0 +1,1 @@
+"""Measurements that only the experiments use."""

@@ -1,0 +1,369 @@
+"""Desertification on a lattice (Weissmann and Shnerb 2014), with Herman and Shnerb's seed bank."""
+
+import math
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from drylands.core.description import Batch, Equilibrium, Floats, Preset, Settings, Variable
+from drylands.core.errors import InputError
+from drylands.core.model import Model
+from drylands.core.parameters import Choice, Count, Quantity, Switch, Value
+from drylands.kernels.lattice import Rates, advance, stiffness
+from drylands.kernels.lattice_grid import blank_field, lay_out
+from drylands.kernels.poisson import new_sampler
+from drylands.models.lattice import theory
+
+MAX_SITES = 2**24
+MAX_SUBSTEPS = 200
+MAX_DENSITY = 1e8
+_SLOWEST_SEED_LOSS = 0.001
+# Rounding to float32 acts like an error of up to 6e-8 / step in a rate.
+_SHORTEST_SINGLE_STEP = 5e-4
+# Enough spread to make a front wider than a site, so that it is not pinned.
+_FRONT: dict[str, Value] = {"noise": False, "initial_state": "half", "diffusion": 5, "sites": 400}
+_LANDSCAPE: dict[str, Value] = {"dimensions": 2, "sites": 128}
+
+
+def _substeps(settings: Settings) -> int:
+    """The parts into which a step is cut on the upper branch."""
+    rates = _rates(settings)
+    return max(1, math.ceil(settings.dt * stiffness(rates, rates.healthy)))
+
+
+def _precision(settings: Settings) -> type:
+    """float32 wherever noise drowns its rounding."""
+    coarse = settings.dt / _substeps(settings) >= _SHORTEST_SINGLE_STEP
+    return np.float32 if settings.noise and coarse else np.float64
+
+
+def _rates(settings: Settings) -> Rates:
+    return Rates(
+        stress=settings.stress,
+        facilitation=settings.facilitation,
+        crowding=settings.crowding,
+        hopping=settings.diffusion / settings.spacing**2,
+        neighbours=2.0 * settings.dimensions,
+        seed_production=settings.seed_production,
+        germination=settings.germination,
+        seed_loss=settings.germination + settings.seed_mortality,
+        seed_relief=settings.stress - theory.net_stress(settings),
+        healthy=theory.healthy_biomass(settings),
+    )
+
+
+class Lattice(Model):
+    """Biomass b and buried seeds θ on a line or a square of sites.
+
+        db/dt = D ∇²b - α b + β b² - γ b³ + g θ
+        dθ/dt = F b - (g + μ) θ
+
+    After every ζ Euler steps, b and θ at each site are replaced by Poisson draws with those means.
+    Without that noise the land collapses at a fold; with it, vegetation fades gradually and far sooner.
+    """
+
+    key = "lattice"
+    title = "Spreading desert"
+    summary = "Plants help their neighbours, but chance opens bare gaps. Under stress the gaps join up."
+    source = (
+        "Weissmann and Shnerb (2014), Stochastic desertification, EPL 106; Herman and Shnerb, Front "
+        "propagation and memory effect in stochastic desertification models with an absorbing state"
+    )
+    equations = (
+        "db/dt = D ∇²b − α b + β b² − γ b³ + g θ",
+        "dθ/dt = F b − (g + μ) θ",
+        "After every ζ steps of dt, b and θ at each site become Poisson draws with those means",
+    )
+    presets = (
+        Preset("strong-noise", "Strong noise: gaps open and heal", {"stress": -0.8}),
+        Preset("dying", "Strong noise: the gaps win", {"stress": -0.3}),
+        Preset("medium-noise", "Less noise bears more stress", {"noise_interval": 60, "stress": 0.5}),
+        Preset("fast-spread", "Fast spread heals the gaps", {"diffusion": 10, "stress": 1}),
+        Preset("weak-noise", "Weak noise: gaps are rare", {"noise_interval": 3000, "stress": 1.7}),
+        Preset("no-noise", "No noise: green up to the tipping point", {"noise": False, "stress": 1.9}),
+        Preset("green-front", "Plants invade the desert", _FRONT | {"stress": 1.4}),
+        Preset("desert-front", "The desert invades the plants", _FRONT | {"stress": 1.95}),
+        Preset("small-seed-bank", "A small seed bank", {"seed_production": 0.2, "stress": -0.55}),
+        Preset("large-seed-bank", "A large seed bank", {"seed_production": 0.5, "stress": -0.3}),
+        Preset("landscape-strong", "A landscape thins under strong noise", _LANDSCAPE | {"stress": 0.35}),
+        Preset(
+            "landscape-weak",
+            "A landscape collapses under weak noise",
+            _LANDSCAPE | {"stress": 1.65, "noise_interval": 300},
+        ),
+    )
+    control = "stress"
+    calm: ClassVar[dict[str, Value]] = {"noise": False}
+
+    stress = Quantity(
+        -1,
+        bounds=(-20, 20),
+        slider=(-2, 2.5),
+        step=0.01,
+        label="Stress",
+        symbol="α",
+        doc="How harsh the land is; below 0 even a lone plant tends to multiply.",
+        prominent=True,
+    )
+    noise_interval = Count(
+        30,
+        bounds=(1, 1_000_000),
+        slider=(10, 3000),
+        log=True,
+        label="Noise interval",
+        symbol="ζ",
+        unit="steps",
+        doc="The steps between rounds of chance births and deaths; fewer means stronger noise.",
+        prominent=True,
+    )
+    diffusion = Quantity(
+        0.2,
+        bounds=(0, 100),
+        slider=(0, 10),
+        step=0.05,
+        label="Spread",
+        symbol="D",
+        doc="How quickly plants spread to the sites next door.",
+        prominent=True,
+    )
+    seed_production = Quantity(
+        0,
+        bounds=(0, 10),
+        slider=(0, 1),
+        step=0.01,
+        label="Seed production",
+        symbol="F",
+        doc="How quickly plants add seeds to the soil; 0 means no seed bank.",
+        prominent=True,
+    )
+    germination = Quantity(
+        0.2,
+        bounds=(0, 10),
+        slider=(0, 1),
+        step=0.01,
+        label="Germination",
+        symbol="g",
+        doc="How quickly buried seeds sprout.",
+        prominent=True,
+    )
+    seed_mortality = Quantity(
+        0.15,
+        bounds=(0, 10),
+        slider=(0.01, 1),
+        step=0.01,
+        label="Seed death",
+        symbol="μ",
+        doc="How quickly buried seeds die.",
+        prominent=True,
+    )
+    noise = Switch(True, label="Noise", doc="Whether plants and seeds are born and die by chance.")
+    facilitation = Quantity(
+        0.4,
+        bounds=(0, 2),
+        slider=(0, 0.8),
+        step=0.01,
+        label="Mutual help",
+        symbol="β",
+        doc="How much the plants at a site help each other, as with shade and trapped water.",
+    )
+    crowding = Quantity(
+        0.02,
+        bounds=(0.001, 1),
+        slider=(0.01, 0.1),
+        step=0.001,
+        label="Crowding",
+        symbol="γ",
+        doc="How much dense plants hold each other back.",
+    )
+    initial_state = Choice(
+        "vegetated",
+        options={"vegetated": "All green", "half": "Half green, half bare", "bare": "All bare"},
+        label="Starting land",
+        doc="How the land looks at the start.",
+        restarts=True,
+    )
+    dimensions = Count(
+        1,
+        bounds=(1, 2),
+        label="Dimensions",
+        doc="1 is a line of sites and 2 a square of them.",
+        restarts=True,
+    )
+    sites = Count(
+        1000,
+        bounds=(2, 10_000_000),
+        slider=(16, 2000),
+        label="Sites per side",
+        doc="The number of sites along the line, or along each side of the square.",
+        restarts=True,
+    )
+    spacing = Quantity(
+        1,
+        bounds=(0.01, 100),
+        slider=(0.1, 2),
+        step=0.05,
+        label="Site spacing",
+        symbol="Δx",
+        doc="The distance between sites; a finer spacing lets fronts move more smoothly.",
+    )
+    boundary = Choice(
+        "periodic",
+        options={"periodic": "Joined up", "reflecting": "Closed"},
+        label="Edges",
+        doc="Whether plants that spread over an edge come in at the opposite one, or stay where they are.",
+    )
+    dt = Quantity(
+        0.001,
+        bounds=(1e-5, 0.1),
+        slider=(0.001, 0.01),
+        step=0.001,
+        label="Time step",
+        symbol="dt",
+        doc="The length of a step; the noise interval counts steps, so longer ones weaken the noise.",
+        restarts=True,
+    )
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return (
+            Variable("biomass", "Biomass", "plants per site", looks_like="grass", full=self._full_biomass()),
+            Variable("seeds", "Seed bank", "seeds per site"),
+            Variable("occupied", "Share of sites with plants", role="derived"),
+        )
+
+    @property
+    def time_unit(self) -> str:
+        return "time units"
+
+    @property
+    def step(self) -> float:
+        return self.dt
+
+    @property
+    def sample_interval(self) -> float:
+        return self.dt * round(0.1 / self.dt)
+
+    @property
+    def pace(self) -> float:
+        return 10.0 if self.dimensions == 1 else 4.0
+
+    @property
+    def state_ceiling(self) -> float:
+        # The same all along the stress slider, so that axes hold still while it is dragged.
+        mildest = Settings(**self.values() | {"stress": min(self.stress, -2.0), "seed_production": 0.0})
+        return max(1.1 * theory.healthy_biomass(mildest), theory.healthy_biomass(self.settings()))
+
+    @property
+    def bare_level(self) -> float:
+        # Without noise, biomass only approaches zero.
+        return 0.0 if self.noise else 1e-3
+
+    @property
+    def degraded_level(self) -> float:
+        return 0.1 * self._full_biomass()
+
+    @property
+    def field_shape(self) -> tuple[int, ...]:
+        return (self.sites,) * self.dimensions
+
+    @property
+    def cost(self) -> float:
+        settings = self.settings()
+        stepping = 3e-11 * self.dimensions * _substeps(settings) * np.dtype(_precision(settings)).itemsize
+        drawing = 2e-9 * self.noise / self.noise_interval
+        fields = 2 if self.seed_production else 1
+        return (self.sites**self.dimensions + 100) * fields * (stepping + drawing) / self.dt
+
+    def applies(self, name: str) -> bool:
+        return self.noise or name != "noise_interval"
+
+    def front_velocity(self) -> float | None:
+        """The speed at which plants invade bare soil without noise, in distance per unit of time.
+
+        Negative where the desert invades. It is √(Dγ/2) (b₊ - 2b₋), or Fisher's 2√(-αD) below
+        α = -2β²/γ. These hold in the continuum: a front narrower than `spacing` is slower, or pinned.
+        None beyond the fold, where there is no front, and with a seed bank, which has no closed form.
+        """
+        return theory.front_velocity(self.settings())
+
+    def drift(self, state: ArrayLike) -> Floats:
+        """The rates of change of uniform land without noise. The first axis is biomass, then seeds."""
+        biomass, seeds = np.asarray(state, dtype=float)
+        growth = biomass * (self.facilitation - self.crowding * biomass) - self.stress
+        return np.array(
+            [
+                growth * biomass + self.germination * seeds,
+                self.seed_production * biomass - (self.germination + self.seed_mortality) * seeds,
+            ]
+        )
+
+    def _full_biomass(self) -> float:
+        """The biomass of healthy land, whatever the stress: the upper branch at α = 0, or about that."""
+        return max(self.facilitation / self.crowding, self.crowding**-0.5)
+
+    def _check(self, settings: Settings) -> None:
+        if settings.sites**settings.dimensions > MAX_SITES:
+            raise InputError(
+                f"Sites per side (sites) must be at most {math.isqrt(MAX_SITES)} in two dimensions, "
+                f"not {settings.sites}."
+            )
+        if (
+            settings.seed_production > 0
+            and settings.germination + settings.seed_mortality < _SLOWEST_SEED_LOSS
+        ):
+            raise InputError(
+                "Seeds would pile up without end. Raise germination or seed_mortality so that they add up "
+                f"to at least {_SLOWEST_SEED_LOSS:g}, or set seed_production to 0."
+            )
+        if _substeps(settings) > MAX_SUBSTEPS:
+            raise InputError(
+                f"A time step (dt) of {settings.dt:g} is too long to be stable at these rates, even when cut "
+                f"into {MAX_SUBSTEPS} parts. Lower dt, diffusion or facilitation, "
+                "or raise spacing or crowding."
+            )
+
+    def _initial_state(self, settings: Settings, runs: int) -> dict[str, NDArray[Any]]:
+        biomass = np.zeros((runs, *(settings.sites,) * settings.dimensions))
+        green = {"vegetated": settings.sites, "half": settings.sites // 2, "bare": 0}[settings.initial_state]
+        biomass[..., :green] = theory.healthy_biomass(settings)
+        return {"biomass": biomass, "seeds": biomass * theory.seeds_per_plant(settings)}
+
+    def _advance(
+        self, settings: Settings, batch: Batch, stops: NDArray[np.int64], out: dict[str, Floats]
+    ) -> None:
+        shape = (len(batch.keys), -1, settings.sites)
+        grid = lay_out(batch.state["biomass"].shape[1:], settings.boundary == "periodic")
+        precision = _precision(settings)
+        advance(
+            batch.state["biomass"].reshape(shape),
+            batch.state["seeds"].reshape(shape),
+            batch.keys,
+            batch.tick,
+            stops,
+            grid,
+            _rates(settings),
+            settings.dt,
+            settings.noise_interval if settings.noise else 0,
+            new_sampler(),
+            tuple(blank_field(grid, precision) for _ in range(3)),
+            out["biomass"],
+            out["seeds"],
+            out["occupied"],
+        )
+
+    def equilibria_at(self, settings: Settings) -> list[Equilibrium]:
+        return theory.equilibria(settings)
+
+    def _landmarks(self, settings: Settings) -> dict[str, float]:
+        if settings.facilitation == 0:
+            return {}
+        return {"maxwell": theory.net_stress(settings) - theory.maxwell_stress(settings)}
+
+    def _set_state(self, batch: Batch, name: str, values: Floats) -> None:
+        if values.max() > MAX_DENSITY:
+            raise InputError(f"{name} must be from 0 to {MAX_DENSITY:g} at each site, not {values.max():g}.")
+        batch.state[name][...] = values
+
+    def planted_state(self, settings: Settings) -> dict[str, float]:
+        return {"biomass": max(theory.healthy_biomass(settings), 1.0)}

@@ -1,0 +1,200 @@
+"""Grass, roots and wood under grazing, fire and variable rain (Williams and Albertson 2006)."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from drylands.core.description import RAINFALL, Batch, Equilibrium, Floats, Preset, Settings, Variable
+from drylands.core.errors import InputError, unknown_name
+from drylands.core.parameters import Value
+from drylands.models.savanna.equilibria import equilibria
+from drylands.models.savanna.factorial import factorial, step_runs
+from drylands.models.savanna.parameters import BIOMASS, MAX_BIOMASS, SavannaParameters
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Plant = Literal["grass", "wood"]
+
+_STATES = ("grass", "roots", "wood")
+_EVENTS = (Variable("fire", "Fire", role="event"), Variable("recolonised", "Recolonisation", role="event"))
+
+
+class Savanna(SavannaParameters):
+    """Grass G, roots R and wood W, in kg/m², by one explicit step a year:
+
+        ΔG = min(R/R*, 1) (η + r_g G) (1 - G/k_g - α_w W/k_w) - L_g G - F B_g G
+        ΔR = r_r G - L_r R
+        ΔW = r_w W (1 - W/k_w - α_g G/k_g) - F B_w W
+
+    The year's rain sets the rates r and capacities k. F is 1 in a year with fire, which burns the
+    shares B. Grass that has lost its roots cannot regrow, so grazed land has two possible fates.
+    """
+
+    key = "savanna"
+    title = "Grazed savanna"
+    summary = (
+        "Grass competes with shrubs while grazing, fire and drought wear down the roots it regrows from."
+    )
+    source = (
+        "Williams and Albertson (2006), Dynamical effects of the statistical structure of annual rainfall "
+        "on dryland vegetation, Global Change Biology 12"
+    )
+    equations = (
+        "ΔG = min(R/R*, 1) (η + rg G) (1 − G/kg − αw W/kw) − grazing × G − F Bg G",
+        "ΔR = rr G − Lr R",
+        "ΔW = rw W (1 − W/kw − αg G/kg) − F Bw W",
+        "r = min(a P + b, r max) and k = c P + d, for the year's rain P",
+        "Cover f = min(G/Gmax + W/Wmax, 1)",
+        "Fire (F = 1) comes with chance f^q / T₁ and burns B = C f^e / (h^e + f^e)",
+        "P is a lognormal draw plus a sine wave",
+        "After two years with G < Gcr and R < Rcr, both are restored to those levels",
+    )
+    presets = (
+        Preset("light-grazing", "Wet and lightly grazed", {"rainfall_mean": 650, "grazing": 0.1}),
+        Preset("overgrazed", "Overgrazed", {"rainfall_mean": 650, "rainfall_cv": 0.2, "grazing": 0.7}),
+        Preset("erratic", "Very erratic rain", {"rainfall_cv": 0.8}),
+        Preset(
+            "two-fates", "Steady rain: two fates", {"rainfall_cv": 0, "fire": False, "recolonisation": False}
+        ),
+        Preset("short-cycle", "A 5-year rain cycle", {"cycle_share": 1, "cycle_period": 5, "fire": False}),
+        Preset("long-cycle", "A 33-year rain cycle", {"cycle_share": 1, "fire": False}),
+        Preset("tabled-roots", "The paper's tabled root threshold", {"root_threshold": 0.2}),
+    )
+    calm: ClassVar[dict[str, Value]] = {"rainfall_cv": 0.0, "fire": False, "recolonisation": False}
+    rainfall_range = (200, 1000)
+
+    def applies(self, name: str) -> bool:
+        if name == "cycle_period":
+            return self.cycle_share > 0
+        if name == "critical_roots":
+            return self.recolonisation
+        if name.startswith("fire_") or name.endswith(("_combustion", "_midpoint", "_sharpness")):
+            return self.fire
+        return True
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        return (
+            Variable("grass", "Grass", BIOMASS, looks_like="grass", full=self.grass_full_cover),
+            Variable("roots", "Roots", BIOMASS),
+            Variable("wood", "Wood", BIOMASS, looks_like="trees", full=self.wood_full_cover),
+            RAINFALL,
+            *_EVENTS,
+        )
+
+    @property
+    def pace(self) -> float:
+        return 8.0
+
+    @property
+    def state_ceiling(self) -> float:
+        # In steps, so that the axis stays still while the rain is dragged along its slider.
+        return float(np.ceil(0.58 * self.capacity(np.maximum(self.rainfall_mean, 1000), "grass")))
+
+    @property
+    def bare_level(self) -> float:
+        # A fire can take every shoot and leave the roots, so no amount of grass marks a run as lost.
+        return -1.0 if self.fire or self.recolonisation else 0.01
+
+    @property
+    def degraded_level(self) -> float:
+        return self.critical_grass
+
+    @property
+    def cost(self) -> float:
+        return 2e-8
+
+    def factorial(
+        self,
+        vary: Mapping[str, Iterable[Value]],
+        duration: float,
+        runs: int = 100,
+        seed: int | None = None,
+        *,
+        variables: Sequence[str] = ("grass",),
+        threads: int | None = None,
+    ) -> "xr.Dataset":
+        """Simulate every combination of the values in `vary`, and keep the whole series of `variables`.
+
+        Returns a Dataset with a dim for each varied parameter, then (run, time). Each combination holds
+        the numbers that `simulate` gives for it with this seed, so all meet the same weather.
+        """
+        return factorial(self, vary, duration, runs, seed, variables, threads)
+
+    def growth_rate(self, rainfall: ArrayLike, plant: Plant = "grass") -> Floats:
+        """Eq. A1: the growth rate r, per year, of "grass" or "wood" in a year with this rain in mm."""
+        rate = self._of(plant, "rate_slope") * np.asarray(rainfall) + self._of(plant, "rate_intercept")
+        return np.minimum(rate, self._of(plant, "rate_max"))
+
+    def capacity(self, rainfall: ArrayLike, plant: Plant = "grass") -> Floats:
+        """Eq. A1: the carrying capacity k, in kg/m², in a year with this rain in mm."""
+        return self._of(plant, "capacity_slope") * np.asarray(rainfall) + self._of(
+            plant, "capacity_intercept"
+        )
+
+    def fuel_cover(self, grass: ArrayLike, wood: ArrayLike) -> Floats:
+        """Eq. B2: the share of the ground that this much grass and wood cover, at most 1."""
+        return np.minimum(np.divide(grass, self.grass_full_cover) + np.divide(wood, self.wood_full_cover), 1)
+
+    def fire_chance(self, cover: ArrayLike) -> Floats:
+        """Eq. B3: the chance of a fire in a year that starts with this cover."""
+        return np.clip(cover, 0, 1) ** self.fire_exponent / self.fire_interval
+
+    def fire_return_time(self, cover: ArrayLike) -> Floats:
+        """Eq. B1: the mean years between fires. Infinite on bare ground."""
+        with np.errstate(divide="ignore"):
+            return 1 / self.fire_chance(cover)
+
+    def burn_completeness(self, cover: ArrayLike, plant: Plant = "grass") -> Floats:
+        """Eq. B4: the share of "grass" or "wood" that a fire burns at this cover."""
+        sharpness = self._of(plant, "burn_sharpness")
+        fuel = np.clip(cover, 0, 1) ** sharpness
+        return self._of(plant, "combustion") * fuel / (self._of(plant, "burn_midpoint") ** sharpness + fuel)
+
+    def drift(self, state: ArrayLike) -> Floats:
+        """The change over one year of mean rain, without fire or recolonisation."""
+        start = np.asarray(state, dtype=float)
+        grass, roots, wood = start
+        rain = self.rainfall_mean
+        grass_load, wood_load = grass / self.capacity(rain, "grass"), wood / self.capacity(rain, "wood")
+        shoots = np.maximum(self.resprout_rate + self.growth_rate(rain, "grass") * grass, 0)
+        vigour = np.minimum(roots / self.root_threshold, 1) * shoots
+        change = [
+            vigour * (1 - grass_load - self.wood_on_grass * wood_load) - self.grazing * grass,
+            self.root_growth * grass - self.root_decay * roots,
+            self.growth_rate(rain, "wood") * wood * (1 - wood_load - self.grass_on_wood * grass_load),
+        ]
+        return np.maximum(change, -start)
+
+    def _of(self, plant: Plant, constant: str) -> float:
+        if plant not in ("grass", "wood"):
+            raise unknown_name("plant", plant, ("grass", "wood"))
+        return getattr(self, f"{plant}_{constant}")
+
+    def _initial_state(self, settings: Settings, runs: int) -> dict[str, NDArray[Any]]:
+        state = {name: np.full(runs, getattr(settings, f"initial_{name}")) for name in _STATES}
+        return state | {"low_years": np.zeros(runs)}
+
+    def _advance(
+        self, settings: Settings, batch: Batch, stops: NDArray[np.int64], out: dict[str, Floats]
+    ) -> None:
+        step_runs(settings, batch, stops, out)
+
+    def equilibria_at(self, settings: Settings) -> list[Equilibrium]:
+        return equilibria(settings)
+
+    def _set_state(self, batch: Batch, name: str, values: Floats) -> None:
+        # A value that the run reached by itself is never too large, so that a shock always works.
+        if (values > np.maximum(batch.state[name], MAX_BIOMASS)).any():
+            raise InputError(f"{name} must be from 0 to {MAX_BIOMASS:g} {BIOMASS}, not {values.max():g}.")
+        batch.state[name][...] = values
+
+    def planted_state(self, settings: Settings) -> dict[str, float]:
+        return {"grass": 1.0, "roots": max(1.0, settings.root_threshold)}
+
+    def cleared_states(self) -> tuple[str, ...]:
+        # Shoots alone would be back within a year.
+        return "grass", "roots"

@@ -1,0 +1,1 @@
+"""The soil-moisture model."""

@@ -1,0 +1,269 @@
+"""Shade keeps soil moist, and moist soil grows shade (D'Odorico, Laio and Ridolfi 2005, Eqs. 1 and 3)."""
+
+import functools
+import math
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from drylands.core.description import RAINFALL, Batch, Equilibrium, Floats, Preset, Settings, Variable
+from drylands.core.errors import InputError, quoted
+from drylands.core.parameters import Value
+from drylands.core.run import MAX_RAIN
+from drylands.kernels import bucket
+from drylands.kernels import soil_moisture as yearly
+from drylands.models.soil_moisture.parameters import SoilMoistureParameters
+
+_GROUNDS = ("bare", "vegetated")
+_YEARLY_ONLY = ("response_rate", "drought_death", "stress_exponent", "initial_cover")
+_DAILY_ONLY = ("ground", "storms", "initial_moisture")
+_ONE_GROUND = {
+    "hygroscopic_point": "bare",
+    "wilting_point": "vegetated",
+    "stress_point": "vegetated",
+    "shade_loss": "vegetated",
+}
+# Pairs of moisture levels that must rise, and by how much.
+_ORDER = (
+    ("hygroscopic_point", "field_capacity", 0.01),
+    ("wilting_point", "stress_point", 0.01),
+    ("stress_point", "field_capacity", 0.0),
+)
+
+
+def _pore_space(settings: Settings) -> float:
+    return settings.porosity * settings.soil_depth
+
+
+def _soil(settings: Settings, ground: str) -> bucket.Soil:
+    space, bare = _pore_space(settings), ground == "bare"
+    full_drainage = math.expm1(settings.drainage_steepness * (1 - settings.field_capacity))
+    return bucket.Soil(
+        settings.hygroscopic_point if bare else settings.wilting_point,
+        settings.field_capacity if bare else settings.stress_point,
+        settings.field_capacity,
+        settings.potential_evaporation * (1 if bare else settings.shade_loss) / space,
+        settings.conductivity / full_drainage / space,
+        settings.drainage_steepness,
+        settings.storm_depth / space,
+    )
+
+
+def _storms_per_mm(settings: Settings) -> float:
+    """Storms a day, for each mm of a season's rain."""
+    return 1 / (settings.season_length * settings.storm_depth)
+
+
+def _mean(settings: Settings, ground: str) -> float:
+    return bucket.mean_moisture(settings.rainfall_mean * _storms_per_mm(settings), _soil(settings, ground))
+
+
+def _inflow(settings: Settings) -> float:
+    return settings.rainfall_mean / (settings.season_length * _pore_space(settings))
+
+
+def _plants(settings: Settings) -> yearly.Plants:
+    return yearly.Plants(settings.stress_point, settings.drought_death, settings.stress_exponent)
+
+
+@functools.lru_cache(maxsize=64)
+def _moisture_table(storms_per_mm: float, *soils: bucket.Soil) -> Floats:
+    return np.column_stack([bucket.mean_moistures(yearly.TABLE_RAIN * storms_per_mm, soil) for soil in soils])
+
+
+def _within(name: str, values: ArrayLike, high: float) -> Floats:
+    try:
+        numbers = np.asarray(values, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be numbers, not {quoted(values)}.") from None
+    if not ((numbers >= 0) & (numbers <= high)).all():
+        raise InputError(f"{name} must be from 0 to {high:g}.")
+    return numbers
+
+
+class SoilMoisture(SoilMoistureParameters):
+    """Topsoil moisture s from storm to storm, and the plant cover v that its mean <s> supports.
+
+        daily:    n Z ds/dt = storms - evaporation(s) - drainage(s)
+        yearly:   dv/dt = a [ v (1-v) <s> - B v max(s* - <s>, 0)^k ]
+
+    with <s> = (1-v) <s>_bare + v <s>_vegetated at the year's rain. Soil under plants dries more slowly,
+    so over a range of rainfall both bare and green land can last.
+    """
+
+    key = "soil-moisture"
+    title = "Moist shade"
+    summary = "Soil stays moist in the shade of plants, and plants need moist soil. Bare land stays bare."
+    source = (
+        "D'Odorico, Laio and Ridolfi (2005), Noise-induced stability in dryland plant ecosystems, PNAS 102"
+    )
+    equations = (
+        "Days: n Z ds/dt = storms − E(s) − D(s)",
+        "Storms come at random, with exponential depths of mean α; what does not fit runs off",
+        "Bare soil: E rises from 0 at sh to PE at sfc",
+        "Under plants: E rises from 0 at sw to ε PE at s*",
+        "D = Ks (exp β(s − sfc) − 1) / (exp β(1 − sfc) − 1) above sfc",
+        "Years: dv/dt = a [ v (1 − v) ⟨s⟩ − B v max(s* − ⟨s⟩, 0)^k ]",
+        "⟨s⟩ = (1 − v) ⟨s⟩bare + v ⟨s⟩vegetated, the daily means at that year's rain",
+    )
+    presets = (
+        Preset("sparse", "Same rain, too sparse to recover", {"initial_cover": 0.05}),
+        Preset("too-dry", "Too dry for plants", {"rainfall_mean": 330}),
+        Preset("wet", "Wet enough to green bare land", {"rainfall_mean": 450, "initial_cover": 0.05}),
+        Preset("erratic", "Erratic rain", {"rainfall_mean": 480, "rainfall_cv": 0.3}),
+        Preset("storms-bare", "Storm by storm: bare soil", {"timescale": "daily"}),
+        Preset(
+            "storms-shaded", "Storm by storm: under plants", {"timescale": "daily", "ground": "vegetated"}
+        ),
+    )
+    calm: ClassVar[dict[str, Value]] = {"rainfall_cv": 0.0, "storms": False}
+    rainfall_range = (100, 700)
+    rainfall_is_seasonal = True
+
+    @property
+    def _daily(self) -> bool:
+        return self.timescale == "daily"
+
+    def applies(self, name: str) -> bool:
+        if not self._daily:
+            return name not in _DAILY_ONLY
+        if name == "storm_depth":
+            return self.storms
+        return name not in _YEARLY_ONLY and _ONE_GROUND.get(name, self.ground) == self.ground
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        role: Any = "state" if self._daily else "derived"
+        moisture = Variable(
+            "moisture", "Soil moisture", role=role, looks_like="water", full=self.field_capacity
+        )
+        if self._daily:
+            return moisture, RAINFALL
+        return Variable("cover", "Plant cover", looks_like="grass"), moisture, RAINFALL
+
+    @property
+    def time_unit(self) -> str:
+        return "days" if self._daily else "years"
+
+    @property
+    def rain_year(self) -> float:
+        return float(self.season_length) if self._daily else 1.0
+
+    @property
+    def pace(self) -> float:
+        return 20.0 if self._daily else 150.0
+
+    @property
+    def bare_level(self) -> float:
+        # Cover only approaches zero, and soil is never lost: the next storm wets it.
+        return -1.0 if self._daily else 0.01
+
+    @property
+    def degraded_level(self) -> float | None:
+        return None if self._daily else 0.2
+
+    @property
+    def cost(self) -> float:
+        if not self._daily:
+            return 1e-7 * (1 + self.response_rate * self.drought_death / 2)
+        return 5e-8 + 1e-7 * self.rainfall_mean * _storms_per_mm(self.settings()) if self.storms else 1.5e-6
+
+    def mean_moisture(self, rainfall: ArrayLike | None = None, ground: str | None = None) -> Floats:
+        """The long-run mean moisture under storms, for each season's rain in mm.
+
+        `ground` is "bare" or "vegetated". Either argument defaults to the model's own value.
+        """
+        settings = self.settings(ground=self.ground if ground is None else ground)
+        rain = _within("rainfall", self.rainfall_mean if rainfall is None else rainfall, MAX_RAIN)
+        means = bucket.mean_moistures(
+            rain.ravel() * _storms_per_mm(settings), _soil(settings, settings.ground)
+        )
+        return means.reshape(rain.shape)[()]
+
+    def losses(self, moisture: ArrayLike, ground: str | None = None) -> Floats:
+        """Evaporation plus drainage at each moisture, in mm a day, from "bare" or "vegetated" ground."""
+        settings = self.settings(ground=self.ground if ground is None else ground)
+        soil, levels = _soil(settings, settings.ground), _within("moisture", moisture, 1)
+        draining = np.expm1(soil.steepness * np.maximum(levels - soil.field_capacity, 0))
+        evaporation = np.interp(levels, [soil.dry, soil.moist], [0, soil.evaporation])
+        return (evaporation + soil.drainage * draining) * _pore_space(settings)
+
+    def stationary_density(self, points: ArrayLike) -> Floats | None:
+        """The exact density of daily moisture. None for the yearly model, and unless seasons are alike."""
+        if not (self._daily and self.storms and self.rainfall_mean > 0 and self.rainfall_cv == 0):
+            return None
+        settings, levels = self.settings(), np.array(points, dtype=float)
+        rate = self.rainfall_mean * _storms_per_mm(settings)
+        return bucket.densities(levels.ravel(), rate, _soil(settings, self.ground)).reshape(levels.shape)
+
+    def drift(self, state: ArrayLike) -> Floats:
+        """The rate of change under steady rain. For the daily bucket that is a drizzle, without storms."""
+        settings, level = self.settings(), np.asarray(state, dtype=float)
+        if self._daily:
+            gain = _inflow(settings) - self.losses(np.clip(level, 0, 1)) / _pore_space(settings)
+            return np.where(level < 1, gain, np.minimum(gain, 0))
+        moisture = (1 - level) * _mean(settings, "bare") + level * _mean(settings, "vegetated")
+        death = self.drought_death * np.maximum(self.stress_point - moisture, 0) ** self.stress_exponent
+        return self.response_rate * level * ((1 - level) * moisture - death)
+
+    def _check(self, settings: Settings) -> None:
+        for lower, upper, gap in _ORDER:
+            low, high = getattr(settings, lower), getattr(settings, upper)
+            if high < low + gap * (1 - 1e-9):
+                label, margin = self.parameter(upper).label, f"{gap:g} above " if gap else ""
+                raise InputError(f"{label} ({upper}, {high:g}) must be at least {margin}{lower} ({low:g}).")
+
+    def _initial_state(self, settings: Settings, runs: int) -> dict[str, NDArray[Any]]:
+        name = "moisture" if settings.timescale == "daily" else "cover"
+        return {name: np.full(runs, getattr(settings, f"initial_{name}"))}
+
+    def _advance(
+        self, settings: Settings, batch: Batch, stops: NDArray[np.int64], out: dict[str, Floats]
+    ) -> None:
+        weather = batch.keys, batch.tick, stops, batch.record, settings.rainfall_mean, settings.rainfall_cv
+        if settings.timescale == "daily":
+            bucket.advance(
+                batch.state["moisture"],
+                *weather,
+                settings.season_length,
+                settings.storms,
+                _pore_space(settings),
+                _soil(settings, settings.ground),
+                out["moisture"],
+                out["rainfall"],
+            )
+            return
+        yearly.advance(
+            batch.state["cover"],
+            *weather,
+            _moisture_table(_storms_per_mm(settings), *(_soil(settings, ground) for ground in _GROUNDS)),
+            settings.response_rate,
+            _plants(settings),
+            out["cover"],
+            out["moisture"],
+            out["rainfall"],
+        )
+
+    def equilibria_at(self, settings: Settings) -> list[Equilibrium]:
+        if settings.timescale == "daily":
+            # Under storms the moisture never rests, so its long-run mean stands for the steady state.
+            if settings.storms:
+                return [Equilibrium("mean", (_mean(settings, settings.ground),), True)]
+            return [
+                Equilibrium(
+                    "mean", (bucket.balanced(_inflow(settings), _soil(settings, settings.ground)),), True
+                )
+            ]
+        low, high = yearly.growing_span(
+            _mean(settings, "bare"), _mean(settings, "vegetated"), _plants(settings)
+        )
+        found = [Equilibrium("bare", (0.0,), low > 0 or high == 0)]
+        if low > 0:
+            found.append(Equilibrium("threshold", (low,), False))
+        if high > 0:
+            found.append(Equilibrium("vegetated", (high,), True))
+        return found
+
+    def planted_state(self, settings: Settings) -> dict[str, float]:
+        return {"moisture": settings.field_capacity} if settings.timescale == "daily" else {"cover": 0.9}

@@ -1,0 +1,1 @@
+"""The water-vegetation model."""

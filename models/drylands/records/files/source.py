@@ -1,0 +1,166 @@
+"""From a path, bytes or a file object to the bytes of one file, within limits, and then to text."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import PurePosixPath
+from typing import IO, Any
+
+from drylands.core.errors import InputError, quoted
+
+MAX_BYTES = 25 * 2**20
+MAX_UNPACKED_BYTES = 60 * 2**20
+MAX_ROWS = 1_000_000
+MAX_WORKBOOK_CELLS = 1_000_000
+MAX_COLUMNS = 5_000
+MAX_CELLS = 10_000_000
+
+File = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | IO[str]
+
+_NOT_TABLES = {
+    b"%PDF": "a PDF",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"\x89HDF": "a NetCDF or HDF file",
+    b"CDF\x01": "a NetCDF file",
+    b"CDF\x02": "a NetCDF file",
+    b"GRIB": "a GRIB file",
+}
+SAVE_AS = "Save the table as CSV or as an Excel workbook, or paste its rows."
+_CODE_PAGES = ["cp1251", "cp1253", "cp1256", "gb18030", "cp932", "cp949", "big5", "cp1252"]
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    data: bytes
+    is_workbook: bool = False
+
+
+def too_large(what: str) -> InputError:
+    return InputError(f"The file {what}. Keep only the station and the columns you need, and try again.")
+
+
+def load(file: File) -> Source:
+    """The file's bytes. A .gz, or a .zip with one table in it, is unpacked."""
+    name, data = _read(file)
+    if len(data) > MAX_BYTES:
+        raise too_large(f"is larger than {MAX_BYTES >> 20} MB")
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+        elif data.startswith(b"PK\x03\x04"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                if sum(each.file_size for each in archive.infolist()) > MAX_UNPACKED_BYTES:
+                    raise too_large(f"unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB")
+                if any(each.compress_type not in (0, 8) for each in archive.infolist()):
+                    raise InputError("The file is packed in an unusual way. Unpack it first.")
+                if "xl/workbook.xml" in archive.namelist():
+                    _check_workbook(archive)
+                    return Source(name, data, is_workbook=True)
+                with archive.open(_only_table(archive)) as member:
+                    data = member.read(MAX_BYTES + 1)
+    except InputError:
+        raise
+    except _ZIP_ERRORS:
+        raise InputError("The file is damaged or locked, and cannot be unpacked.") from None
+    if len(data) > MAX_BYTES:
+        raise too_large(f"unpacks to more than {MAX_BYTES >> 20} MB")
+    for start, kind in _NOT_TABLES.items():
+        if data.startswith(start):
+            raise InputError(f"This is {kind}, not a table. {SAVE_AS}")
+    return Source(name, data, is_workbook=data.startswith(b"\xd0\xcf\x11\xe0"))
+
+
+def _read(file: Any) -> tuple[str, bytes]:
+    if isinstance(file, bytes | bytearray | memoryview):
+        return "", bytes(file[: MAX_BYTES + 1])
+    if isinstance(file, str) and "\n" in file:
+        file = io.StringIO(file)
+    try:
+        if hasattr(file, "read"):
+            name, data = getattr(file, "name", ""), file.read(MAX_BYTES + 1)
+        elif isinstance(file, str | os.PathLike):
+            with open(file, "rb") as opened:
+                name, data = os.fsdecode(file), opened.read(MAX_BYTES + 1)
+        else:
+            raise TypeError("give a path, bytes or an open file")
+    except (OSError, TypeError, ValueError) as error:
+        shown = os.fsdecode(file)[-200:] if isinstance(file, str | os.PathLike) else quoted(file)
+        raise InputError(f"Cannot read {shown}: {getattr(error, 'strerror', None) or error}.") from None
+    name = re.split(r"[/\\]", name)[-1][:200] if isinstance(name, str) else ""
+    return name, data.encode(errors="replace") if isinstance(data, str) else data
+
+
+def _check_workbook(archive: zipfile.ZipFile) -> None:
+    """Count the XML elements before they are parsed, which takes far longer."""
+    cells = others = 0.0
+    for name in archive.namelist():
+        if not name.startswith(("xl/media/", "xl/calcChain", "xl/pivotCache/")):
+            part = archive.read(name)
+            elements = part.count(b"<") - part.count(b"</")
+            if "worksheets/" in name or "sharedStrings" in name:
+                cells += elements / 2  # A cell and its value.
+            else:
+                others += elements
+    if cells > MAX_WORKBOOK_CELLS or others > MAX_WORKBOOK_CELLS / 4:
+        raise too_large(f"is a workbook with more than about {MAX_WORKBOOK_CELLS:,} cells")
+
+
+def _only_table(archive: zipfile.ZipFile) -> str:
+    names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+    for suffixes in ((".csv", ".tsv", ".dly"), (".txt", ".dat")):
+        tables = [name for name in names if PurePosixPath(name).suffix.lower() in suffixes]
+        if len(tables) == 1:
+            return tables[0]
+        if tables:
+            raise InputError(f"The archive holds {len(tables)} tables. Unpack it and choose one.")
+    raise InputError(f"This kind of file cannot be read. {SAVE_AS}")
+
+
+def decode(data: bytes) -> str:
+    """Text in whatever encoding, with plain line ends."""
+    text = _decode(data)
+    start = text[:4000]
+    if len(re.findall(r"[\x01-\x08\x0e-\x19\ufffd]", start)) > 0.03 * len(start) + 2:
+        raise InputError(f"The file is not text. {SAVE_AS}")
+    if re.match(r'\s*(<(!doctype|html|\?xml|table)|\{\s*"|\[\s*[\[{])', start, re.IGNORECASE):
+        raise InputError(f"This is a web page, XML or JSON, not a table. {SAVE_AS}")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "").replace("\ufeff", "")
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return data.decode("utf-32", "replace")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace")
+    start = data[:2000]
+    for offset, encoding in enumerate(("utf-16-be", "utf-16-le")):
+        if start[offset::2].count(0) > 0.3 * len(start):
+            return data.decode(encoding, "replace")
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        pass
+    sample = b"\n".join(dict.fromkeys(re.findall(rb"[^\n\r,;\t]+", data[:200_000])))
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    as_utf8 = data[:200_000].decode(errors="replace")
+    broken = as_utf8.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 3 * broken:
+        # UTF-8 but for a stray byte, which is most likely a Western letter.
+        text = data.decode(errors="surrogateescape")
+        return text.translate({0xDC00 + byte: byte for byte in range(0x80, 0x100)})
+    # Western text has its accents one or two at a time, and statistical detection often misjudges it.
+    if max(map(len, runs), default=0) > 2:
+        from charset_normalizer import from_bytes
+
+        foreign = b"\n".join(line for line in sample.split(b"\n") if not line.isascii())
+        if best := from_bytes(foreign[:20_000], cp_isolation=_CODE_PAGES).best():
+            return data.decode(best.encoding, "replace")
+    return data.decode("cp1252", "replace")

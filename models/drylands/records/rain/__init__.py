@@ -1,0 +1,1 @@
+"""From a series of readings to yearly rain."""

@@ -1,0 +1,1 @@
+"""From sheets of cells to the series that they hold."""

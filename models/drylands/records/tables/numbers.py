@@ -1,0 +1,82 @@
+"""Columns of numbers, with either decimal mark, thousands marks, flags and units."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from drylands.core.description import Floats
+from drylands.records.questions import AmbiguousFileError
+from drylands.records.tables.cells import NUMBER, Cells, Mask, is_missing, is_trace
+
+_EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+"""1,234 and 1.234 mean different numbers in different countries."""
+
+
+@dataclass
+class Numbers:
+    """`values` is NaN where a cell holds no number. `marks` is what follows each number."""
+
+    values: Floats
+    marks: Cells
+    trace: Mask
+    unreadable: Mask
+
+
+def _decimal_mark(number: str) -> str:
+    """The decimal mark that one number proves, if any."""
+    if _EITHER.fullmatch(number):
+        return ""
+    last = max(".,", key=number.rfind)
+    if last not in number:
+        return ""
+    return last if number.count(last) == 1 else ".,".replace(last, "")
+
+
+def _settle(numbers: list[str], unclear: list[str], delimiter: str, notes: list[str]) -> str:
+    proven = {_decimal_mark(each) for each in numbers} - {""}
+    if len(proven) == 1:
+        return proven.pop()
+    example, marks = unclear[0], {each[-4] for each in unclear}
+    if not proven and len(marks) == 1:
+        mark = marks.pop()
+        whole = [float(each) for each in numbers if each.isdecimal() and float(each) > 0]
+        # 987 beside 1,034: the numbers only fit together if the mark divides thousands.
+        if whole and np.median(whole) >= 100 and max(whole) < 1000 and max(map(len, unclear)) == 5:
+            notes.append(f"{example} was read as {example.replace(mark, '')}.")
+            return ".,".replace(mark, "")
+        if mark == "." and delimiter != ";":
+            return "."
+    elif marks == {"."} and delimiter == ",":
+        return "."
+    mark = example[-4]
+    readings = {mark: f"A little over {example[:-4]}", ".,".replace(mark, ""): example.replace(mark, "")}
+    raise AmbiguousFileError(
+        f"Which number is {example}? That depends on the decimal mark.", "decimal", readings
+    )
+
+
+def read_numbers(cells: Cells, decimal: str | None, delimiter: str, notes: list[str]) -> Numbers:
+    """Read cells by one convention, and ask if they do not show which."""
+    codes, distinct = pd.factorize(cells)
+    numbers, marks = [""] * len(distinct), np.full(len(distinct), "", dtype=object)
+    trace, unreadable = np.zeros(len(distinct), bool), np.zeros(len(distinct), bool)
+    for index, cell in enumerate(distinct):
+        if len(cell) <= 48 and (found := NUMBER.fullmatch(cell)):
+            numbers[index], marks[index] = found["number"], found["mark"]
+        elif cell:
+            trace[index] = is_trace(cell)
+            unreadable[index] = not (trace[index] or is_missing(cell))
+    if decimal is None and (unclear := [each for each in numbers if _EITHER.fullmatch(each)]):
+        decimal = _settle(numbers, unclear, delimiter, notes)
+    values = np.array([_value(each, decimal or ".") for each in numbers], dtype=float)
+    values[np.isinf(values)] = np.nan
+    return Numbers(values[codes], marks[codes], trace[codes], unreadable[codes])
+
+
+def _value(number: str, decimal: str) -> float:
+    if not number:
+        return np.nan
+    thousands = ".,".replace(_decimal_mark(number) or decimal, "")
+    return float(number.replace(thousands, "").replace(" ", "").replace("'", "").replace(",", "."))

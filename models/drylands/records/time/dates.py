@@ -1,0 +1,263 @@
+"""Columns of dates, in whatever spelling."""
+
+import dataclasses
+import datetime
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from drylands.core.errors import InputError
+from drylands.records.questions import AmbiguousFileError
+from drylands.records.tables.cells import (
+    Cells,
+    Ints,
+    Mask,
+    Memo,
+    each_cell,
+    plain_number,
+    sample,
+    split_year,
+    whole_number,
+)
+from drylands.records.tables.words import month_number
+
+FIRST_YEAR, LAST_YEAR = 1000, 2500
+
+_Fields = tuple[int, int, int, int]
+"""Year, month, day, and whether the month and day could be the other way round. The year is -1 if unread."""
+_UNREAD: _Fields = (-1, 0, 0, 0)
+_CLOCK = re.compile(
+    r"(?:^|[T ,]+)(\d\d?):(\d\d)(?::[\d.]+)? ?([ap]m)? ?(?:z|utc|gmt|[-+][\d:]+)?$", re.IGNORECASE
+)
+_SERIAL_EPOCH = datetime.datetime(1899, 12, 30)
+
+
+@dataclass
+class Stamps:
+    """When each value was measured. A part that the file does not give is 0, and so is an unread year.
+
+    `split_years` marks years written as 1990/91, which are held as the earlier one.
+    """
+
+    year: Ints
+    month: Ints
+    day: Ints
+    minute: Ints
+    split_years: bool = False
+
+    @classmethod
+    def blank(cls, size: int) -> "Stamps":
+        return cls(*(np.zeros(size, np.int64) for _ in range(4)))  # type: ignore[arg-type]
+
+    def __getitem__(self, which: Ints | Mask) -> "Stamps":
+        parts = ("year", "month", "day", "minute")
+        return dataclasses.replace(self, **{part: getattr(self, part)[which] for part in parts})
+
+    def keys(self) -> Ints:
+        """A number for each moment, in time order."""
+        return ((self.year * 13 + self.month) * 32 + self.day) * 1500 + self.minute
+
+    def months(self) -> Ints:
+        """Months since January 1970."""
+        return (self.year - 1970) * 12 + np.maximum(self.month, 1) - 1
+
+    def days(self) -> Ints:
+        """Days since 1 January 1970."""
+        return first_day(self.months()) + np.maximum(self.day, 1) - 1
+
+    def exists(self) -> Mask:
+        """False for 30 February and its like."""
+        return (self.year > 0) & (self.days() < first_day(self.months() + 1))
+
+
+def first_day(months: Ints) -> Ints:
+    return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+
+
+def from_day_of_year(year: Ints, day: Ints) -> tuple[Ints, Ints]:
+    """The month and the day in it, or zeros where the year has no such day."""
+    days = first_day((year - 1970) * 12) + day - 1
+    months = days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+    inside = months // 12 + 1970 == year
+    return (months % 12 + 1) * inside, (days - first_day(months) + 1) * inside
+
+
+def clock_minute(cell: str) -> int:
+    """The minute of the day at the end of a cell, or 0."""
+    found = _CLOCK.search(cell) if ":" in cell else None
+    if not found:
+        return 0
+    hour = int(found[1]) % 12 + 12 * (found[3].lower() == "pm") if found[3] else int(found[1])
+    return min(hour * 60 + int(found[2]), 1440)
+
+
+def _spelt(text: str) -> _Fields:
+    parts = re.findall(r"\d+|[^\W\d_]{3,}", text)
+    numbers = [part for part in parts if part.isdecimal()]
+    months = [month for month in map(month_number, parts) if month]
+    if not 0 < len(numbers) <= 3 or len(parts) > 4 or max(map(len, numbers)) > 4:
+        return _UNREAD
+    values = [int(each) for each in numbers]
+    year_first = len(numbers[0]) == 4
+    if len(months) == 1 and len(numbers) <= 2 and len(parts) - len(numbers) <= len(numbers):
+        year = values.pop(0 if year_first else -1)
+        return year, months[0], values[0] if values else 0, 0
+    if len(parts) != len(numbers) or len(numbers) == 1:
+        return _UNREAD
+    if len(numbers) == 2:
+        year, month = values if year_first else values[::-1]
+        return (year, month, 0, 0) if year >= FIRST_YEAR else _UNREAD
+    if year_first or values[0] > 31:
+        return values[0], values[1], values[2], 0
+    return values[2], values[0], values[1], 1
+
+
+def _packed(cell: str) -> tuple[int, ...]:
+    """YYYYMM, YYYYDDD or YYYYMMDD, perhaps with an hour and a minute."""
+    digits = str(whole_number(cell))
+    if len(digits) not in (6, 7, 8, 10, 12, 14) or not 1600 <= int(digits[:4]) <= 2200:
+        return *_UNREAD, 0
+    if len(digits) == 7:
+        date = datetime.date(int(digits[:4]), 1, 1) + datetime.timedelta(int(digits[4:]) - 1)
+        return (date.year, date.month, date.day, 0, 0) if date.year == int(digits[:4]) else (*_UNREAD, 0)
+    month, day, hour, minute = (int(digits[start : start + 2] or 0) for start in (4, 6, 8, 10))
+    return int(digits[:4]), month, day, 0, min(hour * 60 + minute, 1440)
+
+
+def _counted(cell: str) -> tuple[int, ...]:
+    """A spreadsheet's count of days, or Unix seconds or milliseconds."""
+    value = plain_number(cell)
+    if 0 < value < 80_000:
+        days = value
+    elif 1e8 < abs(value) < 5e12:
+        days = 25569 + value / (86_400 if abs(value) < 5e9 else 86_400_000)
+    else:
+        return *_UNREAD, 0
+    moment = _SERIAL_EPOCH + datetime.timedelta(minutes=round(days * 1440))
+    return moment.year, moment.month, moment.day, 0, moment.hour * 60 + moment.minute
+
+
+def _fractional(cell: str) -> tuple[int, ...]:
+    """A year with a fraction that is the start or the middle of a month."""
+    twentyfourths = plain_number(cell) * 24
+    if not abs(twentyfourths - np.round(twentyfourths)) < 0.15:
+        return *_UNREAD, 0
+    return round(twentyfourths) // 24, round(twentyfourths) % 24 // 2 + 1, 0, 0, 0
+
+
+def read_years(cells: Cells, named: bool, notes: list[str]) -> Stamps | None:
+    """A column of years. Unless its heading says so, they must look like a run of recent years."""
+    picked = sample(cells)
+    stamps = Stamps.blank(len(cells))
+    if sum(map(bool, map(split_year, picked))) > 0.6 * len(picked):
+        return dataclasses.replace(stamps, year=each_cell(cells, split_year, np.int64), split_years=True)
+    numbers = np.array([plain_number(cell) for cell in picked])
+    numbers = numbers[np.isfinite(numbers)]
+    if len(numbers) < max(1, 0.3 * len(picked)) or np.mean(numbers % 1 != 0) > 0.3:
+        return None
+    low, high = (FIRST_YEAR, LAST_YEAR) if named else (1600, 2200)
+    short = named and numbers.min() >= 0 and numbers.max() < 100
+    if not short and np.mean((numbers >= low) & (numbers <= high)) < (0.7 if named else 0.8):
+        return None
+    years = each_cell(cells, whole_number, np.int64)
+    years = _with_century(years, notes) if short else years
+    stamps.year = np.where((years >= low) & (years <= high), years, 0)
+    steps = np.diff(np.unique(stamps.year[stamps.year > 0]))
+    return stamps if named or (len(steps) and np.mean(steps == 1) >= 0.7) else None
+
+
+def _with_century(years: Ints, notes: list[str]) -> Ints:
+    """Two-digit years as one run that ends as late as it can without reaching the future."""
+    short = (years >= 0) & (years < 100)
+    if not short.any():
+        return years
+    present = np.unique(years[short])
+    if len(present) == 100:
+        raise InputError("The years have two digits and span a century. Save the file with four-digit years.")
+    last = present[np.argmax(np.diff(present, append=present[0] + 100))]
+    today = datetime.date.today().year
+    end = today - (today - last) % 100
+    full = np.where(short, end - (last - years) % 100, years)
+    notes.append(f"The years have two digits, and were read as {full[short].min()} to {end}.")
+    return full
+
+
+def read_dates(cells: Cells, named: bool, day_first: bool | None, notes: list[str]) -> Stamps | None:
+    """A column of dates or of months with their years. Bare counts of days need a heading that says so."""
+    spelt, clocks = Memo(_spelt), Memo(clock_minute)
+
+    def written(cell: str) -> tuple[int, ...]:
+        if cell[13:14] == ":" and cell[10] in "T ":  # The usual form of long, hourly files.
+            return *spelt[cell[:10]], clocks[cell[10:]]
+        if len(cell) > 48 or (not named and plain_number(cell) >= 0):
+            return *_UNREAD, 0
+        return *spelt[_CLOCK.sub("", cell) if ":" in cell else cell], clock_minute(cell)
+
+    picked = sample(cells, 100)
+    numbers = [each for each in map(plain_number, picked) if np.isfinite(each)]
+    years_only = bool(numbers) and min(numbers) >= FIRST_YEAR and max(numbers) <= LAST_YEAR
+    readers = [_packed, written]
+    if named and years_only and any(each % 1 > 0.125 for each in numbers):
+        readers = [_fractional]
+    elif named and numbers and not years_only and max(numbers) > LAST_YEAR:
+        readers.append(_counted)
+    elif years_only:
+        # A spreadsheet shortens 1990.10 to 1990.1, so October cannot be told from January as text.
+        readers = [lambda cell: written(f"{plain_number(cell):.2f}")] if named else []
+    for reader in readers:
+        if np.count_nonzero(_is_date(np.array([reader(cell) for cell in picked]).reshape(-1, 5))) > 0.6 * len(
+            picked
+        ):
+            fields = each_cell(cells, reader, np.dtype((np.int64, 5)))
+            fields[~_is_date(fields)] = (*_UNREAD, 0)
+            return _stamps(fields, cells, day_first, notes)
+    return None
+
+
+def _is_date(fields: Ints) -> Mask:
+    year, month, day, unordered, _ = fields.T
+    known = ((year >= FIRST_YEAR) & (year <= LAST_YEAR)) | ((year >= 0) & (year < 100))
+    fits = np.where(unordered, (np.minimum(month, day) <= 12) & (day > 0), month <= 12)
+    return known & fits & (month > 0) & (month <= 31) & (day <= 31)
+
+
+def _stamps(fields: Ints, cells: Cells, day_first: bool | None, notes: list[str]) -> Stamps | None:
+    year, month, day, unordered, minute = fields.T
+    either = unordered > 0
+    short = (year >= 0) & (year < 100) & (day == 0)
+    if short.any() and year.max() == 31 and not ((year >= 30) & (month == 2)).any():
+        return None  # Jan-01 to Dec-31 are days without a year.
+    year = np.maximum(_with_century(year, notes), 0)
+    if either.any() and _is_day_first(
+        year[either], month[either], day[either], cells[either], day_first, notes
+    ):
+        month, day = np.where(either, day, month), np.where(either, month, day)
+    return Stamps(year, month, day, minute)
+
+
+def _is_day_first(
+    year: Ints, first: Ints, second: Ints, cells: Cells, told: bool | None, notes: list[str]
+) -> bool:
+    must, cannot = first > 12, second > 12
+    if must.any() and cannot.any():
+        raise InputError(
+            f"Some dates put the day first ({cells[must][0]}) and some the month ({cells[cannot][0]}). "
+            "Write them all one way."
+        )
+    if must.any() or cannot.any():
+        if told is not None and told != must.any():
+            order = "day" if told else "month"
+            raise InputError(f"The {order} cannot come first in the date {cells[must | cannot][0]}.")
+        return bool(must.any())
+    if told is not None:
+        return told
+    steady = np.ptp(first) == 0, np.ptp(second) == 0
+    if all(steady):
+        return True  # One date a year: only the year counts.
+    if any(steady) and np.ptp(year) > 0 and len(np.unique(first + second)) == 12:
+        notes.append("The dates were read as one a month, not as the first twelve days of each January.")
+        return bool(steady[0])
+    example = cells[np.argmax(first != second)]
+    choices = {True: "The day comes first", False: "The month comes first"}
+    raise AmbiguousFileError(f"In the date {example}, does the day come first?", "day_first", choices)

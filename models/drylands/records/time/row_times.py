@@ -1,0 +1,196 @@
+"""Finding the columns that say when each row was measured."""
+
+import re
+
+import numpy as np
+
+from drylands.records.tables.cells import Cells, Ints, each_cell, plain_number, sample, whole_number
+from drylands.records.tables.tables import Table
+from drylands.records.tables.words import (
+    Role,
+    is_bookkeeping,
+    month_number,
+    names_other_quantity,
+    names_rain,
+    role,
+    tokens,
+)
+from drylands.records.time.dates import Stamps, clock_minute, from_day_of_year, read_dates, read_years
+
+YEAR_IN_TEXT = re.compile(r"(?<![\d.])(?:1[6-9]|20)\d\d(?![\d]|\.\d)")
+_SEARCHED_COLUMNS = 40
+
+
+class RowTimes:
+    """The search for the columns that give each row's time: by heading first, and then by content."""
+
+    def __init__(self, table: Table, taken: set[int], notes: list[str]) -> None:
+        self.table, self.notes = table, notes
+        self.stamps = Stamps.blank(len(table.cells))
+        self.used: set[int] = set()
+        free = [column for column in range(len(table.names)) if column not in taken]
+        self.roles = {column: role(table.names[column]) for column in free}
+        self.unnamed = [
+            column
+            for column in sorted({*free[:_SEARCHED_COLUMNS], *free[-3:]})
+            if self.roles[column] is None
+            and not any(
+                test(table.names[column]) for test in (names_rain, names_other_quantity, is_bookkeeping)
+            )
+        ]
+
+    def named(self, *roles: Role) -> list[int]:
+        found = [column for each in roles for column, known in self.roles.items() if known == each]
+        return [column for column in found if column not in self.used][:_SEARCHED_COLUMNS]
+
+    def repeats(self) -> bool:
+        keys = self.stamps.keys()[self.stamps.year > 0]
+        return len(np.unique(keys)) < 0.5 * len(keys)
+
+    def find_date(self, day_first: bool | None) -> bool:
+        named = self.named("date", "day", "month", "year")
+        has_year = bool(self.named("year"))
+        if has_year and self.named("month") and self.named("day"):
+            named = self.named("day")
+        for column in [*named, *([] if has_year and self.named("month") else self.unnamed)]:
+            cells = self.table.cells[:, column]
+            if column in named and (years := read_years(cells, False, [])) and years.split_years:
+                return False
+            notes: list[str] = []
+            if not (stamps := read_dates(cells, column in named, day_first, notes)):
+                continue
+            # A column of one date, such as the day of the export, dates nothing.
+            if np.ptp(stamps.keys()[stamps.year > 0]) > 0 or len(cells) == 1:
+                self.stamps = stamps
+                self.used.add(column)
+                self.notes += notes
+                return True
+        return False
+
+    def find_year(self) -> bool:
+        named = sorted(self.named("year"), key=lambda column: len(tokens(self.table.names[column])))
+        for column in [*named, *self.named("date"), *self.unnamed]:
+            cells = self.table.cells[:, column]
+            if stamps := read_years(cells, column in named, self.notes):
+                self.stamps = stamps
+                self.used.add(column)
+                if self.named("month", "day"):
+                    self.stamps.year = self.stamps.year[last_filled(cells)]
+                return True
+        return False
+
+    def year_from_titles(self) -> bool:
+        """Tables of one year each, which name it in a title or in their first heading."""
+        years = []
+        for block in self.table.blocks:
+            lines = [self.table.sheet.name, *block.title, block.names[0]]
+            found = [set(YEAR_IN_TEXT.findall(line)) for line in lines]
+            labelled = [each for line, each in zip(lines, found, strict=True) if role(line[:12]) == "year"]
+            single = [each for each in [*found, *labelled] if len(each) == 1]
+            years.append(int(single[-1].pop()) if single else 0)
+        self.stamps.year = np.array(years, np.int64)[self.table.block]
+        return any(years) and bool(self.named("day", "month", "date") or not self.table.names[0].isalpha())
+
+    def _counts(self, column: int, high: int, named: bool) -> Ints | None:
+        """A column's numbers from 1 to `high`, and 0 elsewhere, if nearly all are such."""
+
+        def read(cell: str) -> int:
+            number = whole_number(cell)
+            if number >= 0 or high != 12:
+                return number
+            return month_number(cell.partition(" ")[0] if cell[-1:].isalpha() else cell) or whole_number(
+                cell.rstrip("月")
+            )
+
+        cells = self.table.cells[:, column]
+        picked = np.array([read(cell) for cell in sample(cells)], np.int64)
+        inside = (picked >= 1) & (picked <= high)
+        if not inside.any() or inside.mean() < (0.7 if named else 0.8):
+            return None
+        numbers = each_cell(cells, read, np.int64)
+        numbers[(numbers < 1) | (numbers > high)] = 0
+        counts = np.bincount(numbers, minlength=high + 1)[1:]
+        evenly = counts[: high - high // 10].min() > 0.4 * counts.max() and np.mean(picked > high + 1) < 0.02
+        return numbers if named or evenly else None
+
+    def _find(self, name: Role, high: int, search: bool, also: Role | None = None) -> Ints | None:
+        named = self.named(name, *([also] if also else []))
+        for column in [*named, *(each for each in self.unnamed if search and each not in self.used)]:
+            if (numbers := self._counts(column, high, column in named)) is not None:
+                self.used.add(column)
+                if name == "month" and self.named("day"):
+                    return numbers[last_filled(self.table.cells[:, column])]
+                return numbers
+        return None
+
+    def find_month(self, expected: bool) -> None:
+        search = (
+            expected or self.repeats() or any(self.table.names[each].lower() == "mm" for each in self.unnamed)
+        )
+        if self._find_day_and_month():
+            return
+        if (months := self._find("month", 12, search, "date")) is not None:
+            self.stamps.month = months
+        elif self.stamps.year.any() and (dekads := self._find("dekad", 36, False)) is not None:
+            self.stamps.month, self.stamps.day = (dekads + 2) // 3, (dekads - 1) % 3 * 10 + 1
+        elif self.repeats() and (days := self._find("day of year", 366, True, "day")) is not None:
+            self.stamps.month, self.stamps.day = from_day_of_year(self.stamps.year, days)
+
+    def _find_day_and_month(self) -> bool:
+        """Dates without a year, such as 5 Jan."""
+        for column in [*self.named("date", "day"), *self.unnamed[:1]]:
+            cells = self.table.cells[:, column]
+            picked = sample(cells, 40)
+            if sum(_day_and_month(cell)[0] > 0 for cell in picked) > 0.8 * len(picked):
+                self.stamps.day, self.stamps.month = each_cell(
+                    cells, _day_and_month, np.dtype((np.int64, 2))
+                ).T
+                self.used.add(column)
+                return True
+        return False
+
+    def find_day(self, expected: bool) -> None:
+        search = self.repeats() or (expected and not self.stamps.year.any())
+        if (days := self._find("day", 31, search, "date")) is not None:
+            self.stamps.day = days
+        elif (dekads := self._find("dekad", 36, False)) is not None:
+            self.stamps.day = np.where(dekads > 0, (dekads - 1) % 3 * 10 + 1, 0)
+        elif self.stamps.month.any() and (days := self._find("day of year", 366, False, "day")) is not None:
+            self.stamps.day = from_day_of_year(self.stamps.year, days)[1]
+
+    def find_clock(self) -> None:
+        if self.stamps.minute.any() or not any(np.diff(np.sort(self.stamps.keys())) == 0):
+            return
+        for column in [*self.named("hour", "date"), *self.unnamed]:
+            cells = self.table.cells[:, column]
+            picked = sample(cells)
+            if sum(bool(re.match(r"\d\d?:\d\d", cell)) for cell in picked) > 0.8 * len(picked):
+                self.stamps.minute = each_cell(cells, clock_minute, np.int64)
+            elif self.roles[column]:
+                hours = np.nan_to_num(
+                    each_cell(cells, lambda cell: plain_number(cell.removesuffix("UTC")), float)
+                )
+                minutes = hours * 60 if hours.max() <= 24 else hours // 100 * 60 + hours % 100
+                if minutes.min() < 0 or not 0 < minutes.max() <= 1440:
+                    continue
+                self.stamps.minute = minutes.astype(np.int64)
+                for extra in self.named("minute")[:1]:
+                    self.stamps.minute += each_cell(self.table.cells[:, extra], whole_number, np.int64).clip(
+                        0, 59
+                    )
+            else:
+                continue
+            self.used.add(column)
+            return
+
+
+def _day_and_month(cell: str) -> tuple[int, int]:
+    words = sorted(tokens(cell[:20]), key=str.isalpha)
+    if len(words) == 2 and 0 < whole_number(words[0]) <= 31 and month_number(words[1]):
+        return int(words[0]), month_number(words[1])
+    return 0, 0
+
+
+def last_filled(cells: Cells) -> Ints:
+    """For each cell, the nearest filled one at or above it, as merged cells mean."""
+    return np.maximum.accumulate(np.where(cells != "", np.arange(len(cells)), 0))

@@ -1,0 +1,198 @@
+"""`drylands serve` as a real process, met by real websocket clients on loopback."""
+
+import asyncio
+import http.cookiejar
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import urllib.request
+from pathlib import Path
+
+import psutil
+import pytest
+from tornado.httpclient import HTTPClientError
+
+from drylands_app.cli import serve
+from drylands_app.server.visitors import QUICKEST_INTERVAL, SLOWEST_INTERVAL, Visitors
+from tests.browser.robot import Robot, TurnedAwayError
+from tests.browser.servers import ROOT, Server, drylands_serve, free_port
+
+
+def listening_on(server):
+    return {
+        each.laddr.ip
+        for each in psutil.Process(server.process.pid).net_connections()
+        if each.status == "LISTEN"
+    }
+
+
+@pytest.fixture(scope="module")
+def server():
+    port = free_port()
+    with Server(drylands_serve(port), port) as running:
+        yield running
+
+
+def test_it_listens_on_loopback_only(server):
+    assert listening_on(server) == {"127.0.0.1"}
+    with urllib.request.urlopen(f"http://localhost:{server.port}/liveness") as reply:
+        assert reply.status == 200
+
+
+def test_another_sites_page_cannot_connect(server):
+    robot = Robot(server.url)
+    robot.headers["Origin"] = "http://elsewhere.test"
+    with pytest.raises(HTTPClientError, match="403"):
+        asyncio.run(robot.connect())
+
+
+def test_a_port_in_use_is_explained(server):
+    second = subprocess.run(drylands_serve(server.port), capture_output=True, text=True, timeout=120)
+    assert (second.returncode, "Traceback" in second.stderr) == (2, False)
+    assert "is in use" in second.stderr
+
+
+def test_a_stalled_client_gets_no_backlog(server):
+    async def stall():
+        robot = Robot(server.url, "seed=1")
+        await robot.arrive()
+        with pytest.raises(TimeoutError):
+            await asyncio.wait_for(robot.next_frame(), 5)
+        before, frame = robot.time, await robot.ask()
+        robot.leave()
+        return (robot.time - before) / 40, frame["interval"]
+
+    seconds_simulated, interval = asyncio.run(stall())
+    assert seconds_simulated <= 2 * interval + 0.55
+
+
+def test_nonsense_on_the_socket_harms_nothing(server):
+    async def babble():
+        robot = Robot(server.url)
+        await robot.arrive()
+        robot.tell([1, 2])
+        robot.tell({"commands": {"do": []}, "playing": "yes", "resume": {}})
+        await robot.next_frame()
+        frame = await robot.ask({"do": "set", "name": "__class__", "value": 1}, {"do": ["save"]})
+        robot.leave()
+        return frame["notices"]
+
+    assert [each.split()[0] for each in asyncio.run(babble())] == ["Unknown", "Unknown"]
+    assert "Traceback" not in server.log()
+
+
+def test_sharing_opens_the_right_origins_and_prints_a_code(monkeypatch, capsys):
+    made = {}
+
+    class Unstarted:
+        io_loop = property(lambda self: self)
+
+        def start(self):
+            pass
+
+    monkeypatch.setattr(serve, "network_addresses", lambda: ["192.0.2.7"])
+    monkeypatch.setattr(serve, "get_server", lambda _, **options: made.update(options) or Unstarted())
+    monkeypatch.setattr(os, "environ", {})
+    serve.run(type("Arguments", (), {"port": 5100, "share": True, "password": None, "origin": []}))
+    assert made["address"] == "0.0.0.0"
+    assert {"192.0.2.7:5100", "localhost:5100", f"{socket.gethostname().lower()}:5100"} <= set(
+        made["websocket_origin"]
+    )
+    assert not any("*" in each for each in made["websocket_origin"])
+    printed = capsys.readouterr().out
+    assert os.environ[serve.SHARED_ADDRESS] == "http://192.0.2.7:5100/app" in printed
+    assert "█" in printed
+
+
+def test_without_the_password_there_is_no_page_socket_or_download():
+    port = free_port()
+    with Server(drylands_serve(port), port, DRYLANDS_PASSWORD="open sesame") as server:
+
+        def log_in(password):
+            jar = http.cookiejar.CookieJar()
+            opener = urllib.request.build_opener(urllib.request.HTTPCookieProcessor(jar))
+            opener.open(
+                f"http://localhost:{port}/login", f"username=visitor&password={password}".encode()
+            ).close()
+            return "; ".join(f"{each.name}={each.value}" for each in jar)
+
+        async def try_all(cookie, wrong_cookie):
+            insider = Robot(server.url, cookie=cookie)
+            await insider.arrive()
+            assert "download" in await insider.ask({"do": "save", "what": "series.csv"})
+            # Downloads travel only over the socket, so even a member's own token must not open one.
+            token = await insider.fetch_token()
+            for outsider in (Robot(server.url), Robot(server.url, cookie=wrong_cookie)):
+                with pytest.raises(TurnedAwayError, match="Password"):
+                    await outsider.fetch_token()
+                with pytest.raises((HTTPClientError, ConnectionError)):
+                    await outsider.connect(token)
+
+        asyncio.run(try_all(log_in("open+sesame"), log_in("guess")))
+
+
+def test_overload_slows_frames_for_all_and_then_passes():
+    visitors = Visitors()
+    intervals = []
+    for delay in (0.005, 0.03, 5, 0.005):
+        for _ in range(400):
+            visitors.note_delay(delay)
+        intervals.append(visitors.interval)
+    assert intervals[0] == intervals[3] == QUICKEST_INTERVAL < intervals[1] < intervals[2] == SLOWEST_INTERVAL
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the user's cache folder is found differently elsewhere")
+def test_it_runs_where_no_cache_can_be_written(tmp_path):
+    # A file in each folder's place stops root too, whom permissions do not.
+    shutil.copytree(
+        ROOT / "models" / "drylands", tmp_path / "drylands", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    for blocked in (tmp_path / "drylands" / "kernels" / "__pycache__", tmp_path / "home"):
+        blocked.touch()
+    nowhere = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "XDG_CONFIG_HOME"), str(tmp_path / "home"))
+    port, files = free_port(), set(tmp_path.rglob("*"))
+    script = "import drylands; print(drylands.__file__); import drylands_app.__main__"
+    command = [sys.executable, "-B", "-c", script, "serve", "--port", str(port)]
+    with Server(command, port, cwd=tmp_path, NUMBA_CACHE_DIR="", **nowhere) as server:
+
+        async def play():
+            robot = Robot(server.url)
+            await robot.arrive()
+            return robot.time, await robot.ask({"do": "save", "what": "series.png"})
+
+        reached, frame = asyncio.run(play())
+        assert str(tmp_path / Path("drylands", "__init__.py")) in server.log()
+    assert reached > 0
+    assert "download" in frame
+    assert set(tmp_path.rglob("*")) == files
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits on memory and time")
+def test_oversized_requests_are_refused_under_a_cap_on_memory_and_time():
+    script = """
+import json, resource
+from drylands_app.server import limits
+from drylands_app.live.session import LiveSession
+import drylands, psutil
+session = LiveSession("model=lattice")
+session.answer([], True, 0.3)
+resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + 300_000_000,) * 2)
+resource.setrlimit(resource.RLIMIT_CPU, (int(sum(psutil.Process().cpu_times()[:2])) + 20,) * 2)
+saved = {"kind": "drylands-scenario", "version": 1, "model": "lattice", "seed": 1}
+huge = [{"parameters": {"sites": 2000, "dimensions": 2}}, {"duration": 1e9}]
+texts = [*(json.dumps(saved | each) for each in huge), "[" * 1_000_000, " " * 3_000_000]
+commands = [{"do": "set", "name": "sites", "value": 10**6}, *({"do": "open", "text": each} for each in texts)]
+refusals = session.answer(commands, False, 0.3)["notices"]
+refusals += LiveSession("model=lattice&sites=1000000").answer([], False, 0.3)["notices"]
+for size in ({"duration": 1e9}, {"runs": 10**9}, {"cells": 10**6}, {"runs": 20_000, "duration": 10_000}):
+    try:
+        limits.check_work(drylands.Lattice(), **{"duration": 1} | size)
+    except ValueError as error:
+        refusals.append(str(error))
+print(*refusals, sep="\\n")
+"""
+    refusals = subprocess.check_output([sys.executable, "-c", script], text=True, timeout=300).splitlines()
+    assert len(refusals) == 10
+    assert not [each for each in refusals if "went wrong" in each]
