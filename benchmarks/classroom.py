@@ -16,7 +16,7 @@ import psutil
 
 from benchmarks.timing import Row, report
 from benchmarks.visitors import Outcome, analyst, browser_delays, crowd, student
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands_app.server import limits
 from drylands_app.server.visitors import QUICKEST_INTERVAL
 from tests.browser.robot import Robot

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from playwright.sync_api import sync_playwright
 
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands_app.server import limits
 from tests.browser.helpers import launch_chromium, wait_for_live, wait_until_plotted
 from tests.browser.robot import Robot
@@ -50,7 +50,7 @@ async def student(url: str, number: int, start: float, end: float, drags: bool =
                 # Replanting keeps the land alive, which is when it costs most.
                 commands = [{"do": "replant"}]
             elif drags and now > drag_at:
-                low, high = slider.slider
+                low, high = slider.softbounds
                 value = min(high, max(low, slider.default + chance.uniform(-0.05, 0.05) * (high - low)))
                 commands = [{"do": "set", "name": slider.name, "value": type(slider.default)(value)}]
             frame = await robot.ask(*commands)

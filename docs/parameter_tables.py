@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 
 PAGES = Path(__file__).parent / "models"
 

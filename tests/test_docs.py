@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from docs.parameter_tables import PAGES, current_page
-from drylands.models import MODEL_KEYS
+from drylands.models.catalogue import MODEL_KEYS
 
 ROOT = Path(__file__).parents[1]
 

@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 from tests.browser.helpers import drag, plotted, run_time, screenshot, slider, type_value, wait_until_plotted
 
 COLOURS_ON_CANVAS = """(holder) => {

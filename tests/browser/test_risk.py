@@ -3,7 +3,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from drylands.models import MODEL_KEYS
+from drylands.models.catalogue import MODEL_KEYS
 from tests.browser.helpers import assert_accessible, screenshot, type_value, wait_for_charts
 
 ANSWERS = {

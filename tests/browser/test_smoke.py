@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 from tests.browser.helpers import plotted, wait_for_charts, wait_until_plotted
 from tests.browser.servers import Server, drylands_serve, free_port
 

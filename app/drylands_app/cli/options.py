@@ -8,7 +8,7 @@ from pathlib import Path
 
 from drylands.core.errors import InputError, quoted
 from drylands.core.model import Model
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 
 
 def add_model_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from drylands.core.errors import InputError
 from drylands.core.model import Model
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands_app.cli.options import add_model_arguments, model_from, written_whole
 from drylands_app.cli.rainfall import add_reading_arguments, read_record
 

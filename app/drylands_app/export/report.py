@@ -7,13 +7,14 @@ from collections.abc import Iterator
 import jinja2
 
 import drylands
-from drylands.analysis.risk.ensemble import default_horizon
+from drylands.analysis.climate.resampling import SHUFFLED, shuffled_rain
+from drylands.analysis.ensemble import default_horizon
 from drylands.charts.chart import POINT_NAMES
 from drylands.charts.files import chart_file
 from drylands.core.errors import InputError
 from drylands.core.results import package_version
+from drylands.core.wording import state_amount
 from drylands_app.export.plots import LIVE_CHARTS
-from drylands_app.futures import SHUFFLED, shuffled_rain
 from drylands_app.live import narration, theory
 from drylands_app.live.frames import chosen_axis
 from drylands_app.live.playback import Playback
@@ -36,13 +37,13 @@ def _findings(playback: Playback, view: View) -> Iterator[str]:
     if playback.baseline:
         yield narration.compare(track, playback.baseline)
     mean, lowest, highest = (
-        narration.amount(variable, each) for each in (values.mean(), values.min(), values.max())
+        state_amount(variable, each) for each in (values.mean(), values.min(), values.max())
     )
     span = f"{track.history[0, -1] - track.history[0, 0]:,.6g} {model.time_unit}"
     yield f"{variable.label} averaged {mean} over the {span} shown, and ranged from {lowest} to {highest}."
     if model.degraded_level is not None:
         share = 100 * (values <= model.degraded_level).mean()
-        level = narration.amount(variable, model.degraded_level)
+        level = state_amount(variable, model.degraded_level)
         yield f"The land was degraded, at or below {level}, for {share:.0f} % of that time."
     if track.run.runs > 1:
         lost = 100 * track.histogram.lost_share

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+import drylands
 from drylands_app.scenario.scenario import Change, Scenario
 
 _BRUSH = '''
@@ -36,7 +37,13 @@ def _statement(change: Change) -> str | None:
 
 def _lines(scenario: Scenario) -> Iterator[str]:
     model, brushed = scenario.model, any("place" in each for each in scenario.changes)
-    yield from ["import drylands", *["import numpy as np"] * brushed, "import xarray as xr", ""]
+    kind = type(model)
+    # A model that the package does not export is named by its own module.
+    home = "drylands" if getattr(drylands, kind.__name__, None) is kind else kind.__module__
+    yield f"import {home}"
+    if brushed:
+        yield "import numpy as np"
+    yield from ["import xarray as xr", ""]
     if brushed:
         yield _BRUSH
     start = f"seed={scenario.seed}"
@@ -51,14 +58,14 @@ def _lines(scenario: Scenario) -> Iterator[str]:
         start += ", rainfall=rain"
     if scenario.initial:
         start += f", initial={scenario.initial!r}"
-    yield f"model = drylands.{type(model).__name__}({_arguments(model.changed_values())})"
+    yield f"model = {home}.{kind.__name__}({_arguments(model.changed_values())})"
     yield f"run = model.start({start})"
     yield "stretches = []"
     reached = 0.0
     end = max(scenario.duration, model.step)
     for time, statement in [*((each["time"], _statement(each)) for each in scenario.changes), (end, "")]:
         if statement is not None and time > reached:
-            first = ", include_start=True" * (not reached)
+            first = "" if reached else ", include_start=True"
             yield f"stretches.append(run.advance({round(time - reached, 10):.15g}{first}))"
             reached = time
         if statement:

@@ -10,7 +10,7 @@ def describe_field(parameter: Parameter) -> dict[str, Any]:
         name: getattr(parameter, name) for name in ("name", "label", "symbol", "unit", "doc", "restarts")
     }
     if isinstance(parameter, Quantity):
-        low, high = parameter.slider
+        low, high = parameter.softbounds
         scale = {"low": low, "high": high, "step": parameter.step, "log": parameter.log}
         return field | scale | {"kind": "slider", "whole": isinstance(parameter, Count)}
     if isinstance(parameter, Choice):

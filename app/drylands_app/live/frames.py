@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from drylands.charts.chart import POINT_NAMES
 from drylands.core.model import Model
-from drylands.models import model_class
+from drylands.core.wording import unbroken
+from drylands.models.catalogue import model_class
 from drylands_app.kit.fields import describe_field
 from drylands_app.live import narration, theory
 from drylands_app.live.playback import Playback
@@ -179,8 +180,8 @@ class FrameWriter:
     def _words(self) -> Frame:
         main, baseline = self.playback.main, self.playback.baseline
         return {
-            "now": narration.describe(main),
-            "comparison": narration.compare(main, baseline) if baseline else "",
+            "now": unbroken(narration.describe(main)),
+            "comparison": unbroken(narration.compare(main, baseline)) if baseline else "",
         }
 
     def _signs(self) -> Frame | None:

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drylands.core.description import Variable
-from drylands.core.model import Model
+from drylands.core.wording import state_amount
 from drylands_app.live.track import Track, sample_interval
 
 _RECENT_SECONDS = 2.5
@@ -34,12 +33,6 @@ _SENTENCES = {
 }
 
 
-def amount(variable: Variable, value: float) -> str:
-    if not variable.unit and variable.full == 1:
-        return f"{100 * value:.0f}\N{NO-BREAK SPACE}%"
-    return f"{float(f'{value:.2g}'):g} {variable.unit}".strip()
-
-
 def _trend(track: Track) -> tuple[float, int]:
     """The recent mean, and -1, 0 or 1 for falling, steady or rising beyond the run's own jitter."""
     model = track.model
@@ -53,10 +46,6 @@ def _trend(track: Track) -> tuple[float, int]:
         _MARKED_CHANGE * max(early.mean(), late.mean()), 1.5 * min(early.std(), late.std())
     )
     return float(late.mean() if marked else recent.mean()), int(np.sign(shift)) * bool(marked)
-
-
-def is_calm(model: Model) -> bool:
-    return all(getattr(model, name) == value for name, value in model.calm.items() if model.applies(name))
 
 
 class _Outlook(NamedTuple):
@@ -82,7 +71,7 @@ def _situation(track: Track, outlook: _Outlook) -> str:
     model, (healthy, threshold, bare_holds, noisy) = track.model, outlook
     if model.degraded_level is None:
         return "storms"
-    calm = is_calm(model) and not track.run.uses_record
+    calm = model.is_calm and not track.run.uses_record
     level, trend = _trend(track)
     if track.headline[-1] <= model.bare_level or not track.headline[-3:].any():
         if noisy is None and not healthy:
@@ -109,7 +98,8 @@ def describe(track: Track) -> str:
     """One sentence. It quotes only theory's numbers, so that it stays still long enough to be read."""
     variable, outlook = track.model.variables[0], _outlook(track)
     numbers = {
-        name: amount(variable, getattr(outlook, name) or 0) for name in ("healthy", "threshold", "noisy")
+        name: state_amount(variable, getattr(outlook, name) or 0)
+        for name in ("healthy", "threshold", "noisy")
     }
     return _SENTENCES[_situation(track, outlook)].format(
         Name=variable.label, name=variable.label.lower(), **numbers
@@ -121,7 +111,7 @@ def compare(track: Track, baseline: Track) -> str:
     variable = track.model.variables[0]
     if track.model.values() == baseline.model.values() and track.run.uses_record == baseline.run.uses_record:
         return "Baseline pinned. Change a setting to compare the two under the same weather."
-    now, then = amount(variable, track.level), amount(variable, baseline.level)
+    now, then = state_amount(variable, track.level), state_amount(variable, baseline.level)
     if abs(track.level - baseline.level) < 0.01 * track.model.state_ceiling:
         return f"Under the same weather, {variable.label.lower()} averages about the same as in the baseline."
     side = "above" if track.level > baseline.level else "below"

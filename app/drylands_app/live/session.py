@@ -9,7 +9,7 @@ from typing import Any
 
 from drylands.core.description import Preset
 from drylands.core.errors import InputError, quoted, unknown_name
-from drylands.models import model_class
+from drylands.models.catalogue import model_class
 from drylands_app.export.files import take_away
 from drylands_app.export.share import share_card
 from drylands_app.kit.fields import read_field

@@ -10,7 +10,7 @@ from drylands.core.description import Floats
 from drylands.core.errors import InputError
 from drylands.core.model import Model
 from drylands.core.parameters import Quantity, Value
-from drylands.models import model_class
+from drylands.models.catalogue import model_class
 
 _NOISY_POINTS = 49
 _DENSITY_POINTS = 240
@@ -34,7 +34,7 @@ def _varied(model: Model, name: str, values: Floats, measure: str) -> list:
     for value in values.tolist():
         setattr(settings, name, value)
         try:
-            model._check(settings)
+            model.check_settings(settings)
             answers.append(getattr(model, measure)(settings))
         except InputError:
             answers.append(None)
@@ -51,7 +51,7 @@ def diagram_axes(model: Model) -> list[str]:
             and not parameter.restarts
             and name not in axes
         ):
-            found = _varied(model, name, np.linspace(*parameter.slider, 4), "equilibria_at")
+            found = _varied(model, name, np.linspace(*parameter.softbounds, 4), "equilibria_at")
             if len({tuple(each) for each in found if each is not None}) > 1:
                 axes.append(name)
     return axes
@@ -80,7 +80,7 @@ def _diagram(
 def diagram(model: Model, axis: str) -> Diagram:
     """Over the axis's slider, widened to hold the present value. Visitors share the result."""
     values = model.values()
-    now, (low, high) = float(values.pop(axis)), model.parameter(axis).slider
+    now, (low, high) = float(values.pop(axis)), model.parameter(axis).softbounds
     return _diagram(model.key, tuple(values.items()), axis, (min(low, now), max(high, now)))
 
 

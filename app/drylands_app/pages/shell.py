@@ -10,7 +10,7 @@ import panel as pn
 from panel.io.resources import _env as panel_templates
 
 from drylands.charts.palette import DARK, LIGHT, colour_scale
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands_app.pages.visit import Visit
 from drylands_app.scenario.glossary import glossary
 from drylands_app.scenario.scenario import PAGES, SPEEDS

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from drylands.core.errors import InputError, check_number, quoted
 from drylands.core.model import Model
 from drylands.core.results import package_version
-from drylands.models import model_class
+from drylands.models.catalogue import model_class
 from drylands_app.scenario.links import read_seed, set_view, view_options
 from drylands_app.scenario.scenario import Rainfall, Scenario, View, rainfall_record
 from drylands_app.server import limits

@@ -11,7 +11,7 @@ from drylands.core.errors import InputError, check_count, check_number, quoted, 
 from drylands.core.model import Model
 from drylands.core.parameters import Quantity, Switch, Value
 from drylands.core.run import MAX_SEED
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands_app.scenario.scenario import FIRST_MODEL, HIDEABLE, LOOKS, PAGES, SPEEDS, Scenario, View
 from drylands_app.server import limits
 

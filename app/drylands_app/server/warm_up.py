@@ -4,7 +4,7 @@ import functools
 import gc
 import threading
 
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands_app.server.faults import explain
 
 

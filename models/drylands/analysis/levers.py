@@ -24,8 +24,8 @@ def lever(model: "Model", name: str | None) -> Quantity:
 def ends(model: "Model", parameter: Quantity, start: float | None, stop: float | None) -> tuple[float, float]:
     """A range's two ends. One left out is that of the slider, stretched to reach the present value."""
     now = getattr(model, parameter.name)
-    first = float(parameter.clean(min(parameter.slider[0], now) if start is None else start))
-    last = float(parameter.clean(max(parameter.slider[1], now) if stop is None else stop))
+    first = float(parameter.clean(min(parameter.softbounds[0], now) if start is None else start))
+    last = float(parameter.clean(max(parameter.softbounds[1], now) if stop is None else stop))
     if first == last:
         raise InputError(f"The range of {parameter.name} needs two different ends, not {first:g} twice.")
     return first, last

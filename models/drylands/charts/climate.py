@@ -5,6 +5,7 @@ import pandas as pd
 
 from drylands.analysis.climate.statistics import SIGNIFICANCE, Climate
 from drylands.charts.chart import Bars, Chart, Layer, Line, Points
+from drylands.core.wording import p_text
 
 
 def findings(climate: Climate) -> dict[str, str]:
@@ -40,11 +41,6 @@ def findings(climate: Climate) -> dict[str, str]:
             f"Lognormal: median {climate.lognormal.scale:.0f} mm, σ {climate.lognormal.shape:.2f}."
         )
     return found
-
-
-def p_text(p_value: float) -> str:
-    text = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.{3 if p_value < 0.1 else 2}f}"
-    return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def record_chart(annual: pd.Series, climate: Climate, left_out: list[int]) -> Chart:

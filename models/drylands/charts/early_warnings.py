@@ -7,7 +7,7 @@ import numpy as np
 
 from drylands.analysis.signals.early_warnings import SIGNIFICANCE, EarlyWarnings, Significance
 from drylands.charts.chart import Band, Chart, Layer, Line
-from drylands.charts.climate import p_text
+from drylands.core.wording import p_text
 
 if TYPE_CHECKING:
     from drylands.records import SeriesRecord

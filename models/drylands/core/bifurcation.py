@@ -151,8 +151,8 @@ def _span(model: "Model", name: str, start: float | None, stop: float | None) ->
     parameter = model.parameter(name)
     if not isinstance(parameter, Quantity):
         raise InputError(f"A bifurcation diagram needs a numeric parameter, and {name} is not one.")
-    low = float(parameter.clean(parameter.slider[0] if start is None else start))
-    high = float(parameter.clean(parameter.slider[1] if stop is None else stop))
+    low = float(parameter.clean(parameter.softbounds[0] if start is None else start))
+    high = float(parameter.clean(parameter.softbounds[1] if stop is None else stop))
     if low == high:
         raise InputError(f"The range of {name} needs two different ends, not {low:g} twice.")
     return min(low, high), max(low, high)
@@ -166,7 +166,7 @@ def trace_bifurcation(model: "Model", name: str, start: float | None, stop: floa
     def sample(value: float) -> Sample:
         setattr(settings, name, value)
         try:
-            model._check(settings)
+            model.check_settings(settings)
         except InputError:
             return value, {}
         return value, {each.branch: each for each in model.equilibria_at(settings)}
@@ -174,7 +174,7 @@ def trace_bifurcation(model: "Model", name: str, start: float | None, stop: floa
     def side_of_landmarks(value: float) -> Sample:
         setattr(settings, name, value)
         return value, {
-            kind: Equilibrium(kind, (), gap > 0) for kind, gap in model._landmarks(settings).items()
+            kind: Equilibrium(kind, (), gap > 0) for kind, gap in model.landmarks_at(settings).items()
         }
 
     def scan(probe: Callable[[float], Sample], grid: list[Sample]) -> list[tuple[Sample, Sample]]:

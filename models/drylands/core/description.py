@@ -33,6 +33,11 @@ class Variable:
     full: float = 1.0
 
     @property
+    def is_share(self) -> bool:
+        """Whether it is a share of the ground, from 0 to 1."""
+        return not self.unit and self.full == 1
+
+    @property
     def title(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 

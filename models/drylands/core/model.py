@@ -1,17 +1,17 @@
 """What every model offers, and the hooks through which a model provides it."""
 
-import functools
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
-import param
 from numpy.typing import ArrayLike, NDArray
 
 from drylands.core.bifurcation import Bifurcation, trace_bifurcation
+from drylands.core.configurable import Configurable
 from drylands.core.description import Batch, Equilibrium, Floats, Preset, Settings, Variable
-from drylands.core.errors import InputError, unknown_name
-from drylands.core.parameters import Parameter, Value
+from drylands.core.errors import InputError
+from drylands.core.factorial import factorial
+from drylands.core.parameters import Quantity, RainStatistic, Value
 from drylands.core.run import Run
 
 if TYPE_CHECKING:
@@ -19,14 +19,13 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
-class Model(param.Parameterized):
+class Model(Configurable):
     """A dryland model: its parameters, its simulator and its equilibria.
 
     Keyword arguments set parameters. An unknown name or a value out of range raises ValueError.
     """
 
-    key: ClassVar[str]
-    """The name in links and commands."""
+    menu_position: ClassVar[int] = 99
     title: ClassVar[str]
     summary: ClassVar[str]
     source: ClassVar[str]
@@ -42,45 +41,20 @@ class Model(param.Parameterized):
     """Whether its rain is the growing season's rather than the year's."""
 
     def __init__(self, **values: Any) -> None:
-        for name in values:
-            self.parameter(name)
         super().__init__(**values)
         self.settings()
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        # Otherwise a misspelt parameter would be set, and ignored, in silence.
-        if not name.startswith("_") and not hasattr(type(self), name):
-            self.parameter(name)
-        super().__setattr__(name, value)
-
-    # Parameters
-
     @classmethod
-    @functools.cache
-    def parameters(cls) -> dict[str, Parameter]:
-        """The parameters by name, in the order declared."""
-        return {name: each for name, each in cls.param.objects(False).items() if isinstance(each, Parameter)}
-
-    @classmethod
-    def parameter(cls, name: str) -> Parameter:
-        """One parameter. An unknown name raises an error that lists the known ones."""
-        if not isinstance(name, str) or name not in cls.parameters():
-            raise unknown_name(f"{cls.key} parameter", name, cls.parameters())
-        return cls.parameters()[name]
-
-    def values(self) -> dict[str, Value]:
-        """Every parameter's value, by name."""
-        return {name: getattr(self, name) for name in self.parameters()}
-
-    def changed_values(self) -> dict[str, Value]:
-        """The values that differ from the defaults."""
-        return {name: value for name, value in self.values().items() if value != self.parameter(name).default}
+    def rain_parameters(cls) -> dict[RainStatistic, Quantity]:
+        """The parameters of the random rain, by what each sets. A record leaves them without effect."""
+        numbers = (found for found in cls.parameters().values() if isinstance(found, Quantity))
+        return {number.rain_statistic: number for number in numbers if number.rain_statistic}
 
     def settings(self, **changes: Any) -> Settings:
         """A snapshot of the parameters with `changes` applied, checked singly and together."""
         changes = {name: self.parameter(name).clean(value) for name, value in changes.items()}
         settings = Settings(**self.values() | changes)
-        self._check(settings)
+        self.check_settings(settings)
         return settings
 
     def update(self, **changes: Any) -> None:
@@ -88,13 +62,14 @@ class Model(param.Parameterized):
         self.settings(**changes)
         self.param.update(**changes)
 
-    def replace(self, **changes: Any) -> Self:
-        """A new model with these values and `changes`."""
-        return type(self)(**self.values() | changes)
-
     def applies(self, name: str) -> bool:
         """Whether a parameter has a part to play in the model's present mode."""
         return True
+
+    @property
+    def is_calm(self) -> bool:
+        """Whether all randomness is off."""
+        return all(getattr(self, name) == value for name, value in self.calm.items() if self.applies(name))
 
     # What it reports. These are properties because they may depend on the parameters.
 
@@ -204,6 +179,43 @@ class Model(param.Parameterized):
             run.set_state(**initial)
         return run
 
+    def factorial(
+        self,
+        vary: "Mapping[str, Iterable[Value]] | Sequence[Mapping[str, Value]] | pd.DataFrame",
+        duration: float,
+        runs: int = 100,
+        seed: int | None = None,
+        *,
+        variables: Sequence[str] | None = None,
+        every: float | None = None,
+        rainfall: Any = None,
+        threads: int | None = None,
+    ) -> "xr.Dataset":
+        """Simulate many settings in one call, at little more than the cost of the runs themselves.
+
+        Args:
+            vary: Values by parameter, of which every combination is run. Or a table of settings: a
+                DataFrame, or a list of mappings, with a row for each setting.
+            duration: The length of each run, in `time_unit`.
+            runs: Runs at each setting; 100 by default.
+            seed: Drawn afresh by default. All settings meet the same weather.
+            variables: The series to keep; by default the headline state.
+            every: The time between samples; by default `sample_interval`.
+            rainfall: As in `simulate`; by default the rain is random.
+            threads: All cores by default. It never changes the numbers.
+
+        Returns:
+            A Dataset with a dim for each varied parameter (for a table, the one dim `setting`), then
+            (run, time). Each setting holds the numbers of `simulate`, or NaN if its values do not suit
+            each other.
+
+        Example:
+            >>> drylands.Savanna().factorial({"grazing": [0.1, 0.3]}, 50, runs=20, seed=1)["grass"].shape
+            (2, 20, 51)
+        """
+        run = self.start(seed, runs=runs, rainfall=rainfall)
+        return factorial(run, vary, duration, variables, every, threads)
+
     # Theory
 
     def equilibria(self) -> "pd.DataFrame":
@@ -231,7 +243,7 @@ class Model(param.Parameterized):
 
     # Hooks. Those that take settings read nothing else, so that analyses can vary them cheaply.
 
-    def _check(self, settings: Settings) -> None:
+    def check_settings(self, settings: Settings) -> None:
         """Raise InputError if the values, each within its bounds, do not fit together."""
 
     def _initial_state(self, settings: Settings, runs: int) -> dict[str, NDArray[Any]]:
@@ -250,7 +262,7 @@ class Model(param.Parameterized):
     def equilibria_at(self, settings: Settings) -> list[Equilibrium]:
         raise NotImplementedError
 
-    def _landmarks(self, settings: Settings) -> dict[str, float]:
+    def landmarks_at(self, settings: Settings) -> dict[str, float]:
         """Special points that no change of equilibria marks: each is where its value crosses zero."""
         return {}
 

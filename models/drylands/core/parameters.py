@@ -1,6 +1,6 @@
 """Parameter types that carry all that a slider, link, flag, message or table needs."""
 
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import param
@@ -8,20 +8,22 @@ import param
 from drylands.core.errors import InputError, is_number, quoted
 
 Value = float | int | str | bool
+RainStatistic = Literal["mean", "cv", "cycle share", "cycle period"]
+
+
+_SLOTS = ["prominent", "restarts", "symbol", "unit"]
 
 
 class Parameter(param.Parameter):
-    """A model parameter.
+    """What a model's parameter adds to param's own types.
 
     `label` is plain words and `doc` one plain sentence. A `prominent` parameter is among the first
     a visitor sees. One that `restarts` shapes the start or the size of a run, so a run under way
     cannot follow it.
     """
 
-    __slots__ = ["prominent", "restarts", "symbol", "unit"]
-    _slot_defaults: ClassVar[dict[str, Any]] = dict(
-        param.Parameter._slot_defaults, prominent=False, restarts=False, symbol="", unit=""
-    )
+    # Each subclass declares the slots, since Python allows only one base to have any.
+    __slots__: list[str] = []
 
     def __init__(
         self,
@@ -33,9 +35,10 @@ class Parameter(param.Parameter):
         unit: str = "",
         prominent: bool = False,
         restarts: bool = False,
+        **native: Any,
     ) -> None:
-        super().__init__(default=default, label=label, doc=doc, per_instance=False)
-        self.symbol, self.unit, self.prominent, self.restarts = symbol, unit, prominent, restarts
+        super().__init__(default=default, label=label, doc=doc, **native)
+        self.symbol, self.unit, self.prominent, self.restarts = symbol, unit, prominent, restarts  # type: ignore[misc]
 
     def __set__(self, owner: Any, value: Any) -> None:
         super().__set__(owner, self.clean(value))
@@ -66,12 +69,17 @@ class Parameter(param.Parameter):
         return InputError(f"{self.label} ({self.name}) must be {self.allowed}, not {quoted(value)}.")
 
 
-class Quantity(Parameter):
-    """A real number within `bounds`. Its slider covers `slider` by `step`, on a log scale if `log`."""
+class Quantity(Parameter, param.Number):
+    """A real number within `bounds`. Its slider covers `slider` by `step`, on a log scale if `log`.
 
-    __slots__ = ["bounds", "log", "slider", "step"]
+    `rain_statistic` says what it sets of the random rain, if anything, so that a climate can be given to it.
+    """
+
+    __slots__ = [*_SLOTS, "log", "rain_statistic"]
     noun: ClassVar[str] = "a number"
     number_type: ClassVar[type] = float
+    bounds: tuple[float, float]
+    softbounds: tuple[float, float]
 
     def __init__(
         self,
@@ -81,11 +89,14 @@ class Quantity(Parameter):
         step: float,
         slider: tuple[float, float] | None = None,
         log: bool = False,
+        rain_statistic: RainStatistic | None = None,
         **description: Any,
     ) -> None:
         # One type for every value, so that a kernel compiles once.
-        super().__init__(self.number_type(default), **description)
-        self.bounds, self.slider, self.step, self.log = bounds, slider or bounds, step, log
+        super().__init__(
+            self.number_type(default), bounds=bounds, softbounds=slider or bounds, step=step, **description
+        )
+        self.log, self.rain_statistic = log, rain_statistic
 
     @property
     def allowed(self) -> str:
@@ -107,7 +118,7 @@ class Quantity(Parameter):
         return repr(value).removesuffix(".0")
 
 
-class Count(Quantity):
+class Count(Quantity, param.Integer):
     """A whole number within `bounds`."""
 
     __slots__: list[str] = []
@@ -123,13 +134,14 @@ class Count(Quantity):
         return int(value)
 
 
-class Choice(Parameter):
+class Choice(Parameter, param.Selector):
     """One of `options`, which maps each value to its plain words."""
 
-    __slots__ = ["options"]
+    __slots__ = [*_SLOTS, "options"]
 
     def __init__(self, default: str, *, options: dict[str, str], **description: Any) -> None:
-        super().__init__(default, **description)
+        objects = {words: value for value, words in options.items()}
+        super().__init__(default, objects=objects, **description)
         self.options = options
 
     @property
@@ -142,10 +154,10 @@ class Choice(Parameter):
         return str(value)
 
 
-class Switch(Parameter):
+class Switch(Parameter, param.Boolean):
     """On or off."""
 
-    __slots__: list[str] = []
+    __slots__ = _SLOTS
 
     @property
     def allowed(self) -> str:
@@ -169,7 +181,15 @@ class Switch(Parameter):
 def rainfall_mean(default: float, *, slider: tuple[float, float], doc: str) -> Quantity:
     """The mean rainfall, which every rainfall model bounds and names alike."""
     return Quantity(
-        default, bounds=(0, 3000), slider=slider, step=1, label="Rainfall", unit="mm", doc=doc, prominent=True
+        default,
+        bounds=(0, 3000),
+        slider=slider,
+        step=1,
+        label="Rainfall",
+        unit="mm",
+        doc=doc,
+        prominent=True,
+        rain_statistic="mean",
     )
 
 
@@ -183,5 +203,6 @@ def rainfall_cv(default: float) -> Quantity:
         label="Rain variability",
         symbol="CV",
         doc="How much rain differs from year to year, as a share of its mean; 0 makes all years alike.",
+        rain_statistic="cv",
         prominent=True,
     )

@@ -3,6 +3,7 @@
 import copy
 import math
 import secrets
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from drylands.core.description import Batch, Floats, Settings
 from drylands.core.errors import InputError, check_count, check_number, is_number, quoted, unknown_name
+from drylands.core.progress import per_piece
 from drylands.core.results import Stretch, as_dataset
 from drylands.core.threads import in_parts, thread_count
 from drylands.kernels.streams import run_keys
@@ -26,6 +28,11 @@ MAX_VALUES = 500_000_000
 """The most numbers that one result or one state may hold: 4 GB."""
 MAX_RAIN = 30_000.0
 _SECONDS_WORTH_A_THREAD = 0.002
+
+
+def checked_seed(seed: int | None) -> int:
+    """The caller's seed, or a fresh one for None."""
+    return secrets.randbelow(2**31) if seed is None else check_count("seed", seed, 0, MAX_SEED)
 
 
 def _check_size(values: float, remedy: str) -> None:
@@ -45,7 +52,7 @@ class Run:
 
     def __init__(self, model: "Model", seed: int | None, runs: int, first_run: int) -> None:
         self.model = model
-        self.seed = secrets.randbelow(2**31) if seed is None else check_count("seed", seed, 0, MAX_SEED)
+        self.seed = checked_seed(seed)
         self.runs = check_count("runs", runs, 1, MAX_RUNS)
         self.first_run = check_count("first_run", first_run, 0, MAX_TICKS)
         _check_size(self.runs * math.prod(model.field_shape), "Ask for fewer runs or fewer sites.")
@@ -85,6 +92,14 @@ class Run:
         """
         stretch = self.stretch(duration, every, fields, threads, include_start)
         return as_dataset(self, stretch)
+
+    def pieces(
+        self, duration: float, every: float, threads: int | None = 1, fields: bool = False
+    ) -> Iterator[Stretch]:
+        """Advance by `duration`, a whole number of samples, in pieces short enough to watch or to stop."""
+        samples, at_once = round(duration / every), per_piece(self.model.cost * self.runs * every)
+        for done in range(0, samples, at_once):
+            yield self.stretch(min(at_once, samples - done) * every, every, fields, threads)
 
     def clear(self, share: float = 0.5, where: ArrayLike | None = None) -> None:
         """A shock: remove `share` of the vegetation, everywhere or at the sites that `where` marks."""
@@ -176,8 +191,8 @@ class Run:
         )
         now = self._batch.tick
         stops = np.arange((now // stride + 1) * stride, now + ticks, stride)
-        ends = [now] * include_start, [now + ticks] * (ticks > 0)
-        return np.concatenate([ends[0], stops, ends[1]]).astype(np.int64)
+        first, last = [now] if include_start else [], [now + ticks] if ticks else []
+        return np.concatenate([first, stops, last]).astype(np.int64)
 
     def stretch(
         self,

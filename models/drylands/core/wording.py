@@ -1,8 +1,12 @@
 """Numbers, chances and settings as they are written in a sentence."""
 
 import math
+import re
 from typing import TYPE_CHECKING
 
+import numpy as np
+
+from drylands.core.description import Variable
 from drylands.core.parameters import Parameter
 
 if TYPE_CHECKING:
@@ -21,12 +25,39 @@ def amount(value: float, unit: str, digits: int = 3) -> str:
     return f"{figure(value, digits)} {unit}".strip()
 
 
+def state_amount(variable: Variable, value: float, digits: int = 2) -> str:
+    """A variable's value. A share of the ground is in per cent, and anything else in its unit."""
+    if variable.is_share:
+        return percent(value)
+    return amount(value, variable.unit, digits)
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 run" and "2,000 runs"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def percent(share: float) -> str:
     """A share in per cent. Only none is 0 % and only all is 100 %."""
     nearest_end = 100 * min(share, 1 - share)
     decimals = 0 if not 0 < nearest_end < 2 else min(6, max(1, -math.floor(math.log10(nearest_end))))
     text = f"{100 * share:.{decimals}f}"
     return f"{text.rstrip('0').rstrip('.') if decimals else text} %"
+
+
+def plain_number(value: float) -> str:
+    """A number with no exponent and no needless zeros."""
+    return np.format_float_positional(round(value, 6) + 0.0, trim="-")
+
+
+def signed(value: object) -> str:
+    """A number, or text with numbers in it, with true minus signs."""
+    return re.sub(r"(?<![\w.])-(?=\d)", "−", str(value))
+
+
+def p_text(p_value: float) -> str:
+    text = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.{3 if p_value < 0.1 else 2}f}"
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def span(model: "Model", time: float, digits: int = 3) -> str:
@@ -37,6 +68,11 @@ def span(model: "Model", time: float, digits: int = 3) -> str:
 
 def setting(parameter: Parameter, value: float) -> str:
     return amount(value, parameter.unit, 4)
+
+
+def unbroken(text: str) -> str:
+    """Keep a number on one line with its sign for per cent or its short unit."""
+    return re.sub(r"(?<=\d) (?=%|mm\b|kg/)", "\N{NO-BREAK SPACE}", text)
 
 
 def lower_first(text: str) -> str:

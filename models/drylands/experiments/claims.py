@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 from enum import StrEnum
 
-from drylands.experiments.tools.estimates import Estimate, plain_number
+from drylands.core.wording import plain_number
+from drylands.experiments.tools.estimates import Estimate
 
 _ERRORS = 2
 """A bound must be cleared by this many standard errors."""

@@ -1,6 +1,5 @@
 """What every experiment offers, and the hook through which it computes."""
 
-import functools
 import math
 import time
 from collections.abc import Callable, Iterator, Mapping
@@ -8,12 +7,12 @@ from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import pandas as pd
-import param
 
 from drylands.charts.chart import Chart
-from drylands.core.errors import check_count, unknown_name
+from drylands.core.configurable import Configurable
+from drylands.core.errors import check_count
 from drylands.core.model import Model
-from drylands.core.parameters import Parameter, Quantity, Value
+from drylands.core.parameters import Quantity, Value
 from drylands.core.progress import Progress
 from drylands.core.threads import thread_count
 from drylands.experiments.claims import Claim, Judgement, judge
@@ -89,40 +88,15 @@ class LiveView(NamedTuple):
     model: Model
 
 
-class Experiment(param.Parameterized):
+class Experiment(Configurable):
     """A figure of a paper, recomputed. Keyword arguments change its settings."""
 
     paper: ClassVar[Paper]
-    key: ClassVar[str]
-    """The name in links and commands."""
+    _noun = "setting"
     figure: ClassVar[str]
     title: ClassVar[str]
     summary: ClassVar[str]
     claims: ClassVar[tuple[Claim, ...]]
-
-    def __init__(self, **values: Any) -> None:
-        for name in values:
-            self.parameter(name)
-        super().__init__(**values)
-
-    @classmethod
-    @functools.cache
-    def parameters(cls) -> dict[str, Parameter]:
-        """The settings by name, in the order declared."""
-        return {name: each for name, each in cls.param.objects(False).items() if isinstance(each, Parameter)}
-
-    @classmethod
-    def parameter(cls, name: str) -> Parameter:
-        if name not in cls.parameters():
-            raise unknown_name(f"{cls.key} setting", name, cls.parameters())
-        return cls.parameters()[name]
-
-    def values(self) -> dict[str, Value]:
-        return {name: getattr(self, name) for name in self.parameters()}
-
-    def changed_values(self) -> dict[str, Value]:
-        """The settings that differ from the paper's."""
-        return {name: value for name, value in self.values().items() if value != self.parameter(name).default}
 
     def compute(
         self, *, quick: bool = False, seed: int = DEFAULT_SEED, threads: int | None = None
@@ -134,7 +108,7 @@ class Experiment(param.Parameterized):
             thread_count(threads),
         )
         # A copy, so that a setting changed meanwhile cannot reach work under way.
-        return type(self)(**self.values())._outcomes(effort)
+        return self.replace()._outcomes(effort)
 
     def _outcomes(self, effort: Effort) -> Iterator[Progress[Outcome]]:
         draw, drawn_at, done = None, -math.inf, 0.0

@@ -11,11 +11,11 @@ from typing import Any
 
 from drylands.core.errors import InputError
 from drylands.core.threads import usable_cores
+from drylands.core.wording import signed
 from drylands.experiments.catalogue import EXPERIMENTS
 from drylands.experiments.claims import Judgement, Verdict
 from drylands.experiments.experiment import Outcome
 from drylands.experiments.papers import PAPERS
-from drylands.experiments.tools.drawing import signed
 
 RECORD_FORMAT = 1
 _PREFACE = """\

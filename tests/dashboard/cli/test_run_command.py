@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import drylands
-from drylands.models import MODEL_KEYS
+from drylands.models.catalogue import MODEL_KEYS
 from drylands_app.cli import main
 
 

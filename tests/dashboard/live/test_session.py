@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import drylands
 from drylands.core.parameters import Choice, Count, Quantity
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands_app.live.track import HISTORY_SAMPLES
 from tests.dashboard.live_helpers import JSON, Watcher
 

@@ -9,7 +9,7 @@ from drylands import InputError, Lattice, NoiseStability, Savanna, SoilMoisture,
 from drylands.charts.chart import Line, Map, Trace
 from drylands.charts.files import chart_file
 from drylands.core.wording import CAVEAT, percent
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands_app.kit import ChartCard
 from drylands_app.pages.risk import PARTS
 from drylands_app.pages.risk.part import Answer

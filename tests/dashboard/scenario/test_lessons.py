@@ -89,7 +89,7 @@ def test_a_step_shows_the_sliders_it_asks_for_and_they_reach(name, number):
     step = built_in_lesson(name).step(number)
     model = read_link(step.setup).scenario.model
     for check in (each for each in step.checks if "name" in each):
-        low, high = model.parameter(check["name"]).slider
+        low, high = model.parameter(check["name"]).softbounds
         assert check["name"] in step.show
         assert low <= float(check["value"]) <= high
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import drylands
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands_app.scenario.links import read_link, write_link
 from drylands_app.scenario.scenario import Scenario, View
 from drylands_app.server import limits

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import drylands
 from drylands.core.parameters import Quantity
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 
 MODELS = [model_class(key) for key in MODEL_KEYS]
 
@@ -53,7 +53,12 @@ def test_every_parameter_is_fully_declared(kind):
         assert parameter.doc.endswith(".")
         assert parameter.parse(parameter.format(parameter.default)) == parameter.default
         if isinstance(parameter, Quantity):
-            assert parameter.bounds[0] <= parameter.slider[0] < parameter.slider[1] <= parameter.bounds[1]
+            assert (
+                parameter.bounds[0]
+                <= parameter.softbounds[0]
+                < parameter.softbounds[1]
+                <= parameter.bounds[1]
+            )
     assert 4 <= sum(each.prominent and model.applies(name) for name, each in kind.parameters().items()) <= 6
 
 

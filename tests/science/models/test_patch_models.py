@@ -172,7 +172,7 @@ def test_diagrams_explain_every_change_along_every_parameter(model):
         if isinstance(parameter, Quantity) and not isinstance(parameter, Count):
             points = model.bifurcation(name).special_points
             kinds |= set(points["kind"])
-            for low, high in itertools.pairwise(np.linspace(*parameter.slider, 30)[1:-1]):
+            for low, high in itertools.pairwise(np.linspace(*parameter.softbounds, 30)[1:-1]):
                 before, after = pattern(name, low), pattern(name, high)
                 between = set(points["kind"][points[name].between(low - 1e-9, high + 1e-9)])
                 if before and after and before != after:

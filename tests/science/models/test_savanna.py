@@ -178,39 +178,3 @@ def test_fast_growth_overshoots_and_unsettles_the_green_state():
     points = model.bifurcation("grass_rate_max").special_points
     assert points["kind"].tolist() == ["stability change"]
     assert points["grass_rate_max"][0] == pytest.approx(2 - 0.2 / model.capacity(2000))
-
-
-def test_a_factorial_holds_the_numbers_of_simulate():
-    vary = {"grazing": [0.1, 0.5], "fire": [True, False], "initial_wood": [0, 2]}
-    model = Savanna(rainfall_mean=600)
-    result = model.factorial(vary, 30, 9, 4, variables=["wood", "grass"], threads=2)
-    assert result["grass"].dims == (*vary, "run", "time")
-    assert set(result.data_vars) == {"grass", "wood"}
-    assert result.attrs["rainfall_mean"] == 600
-    for cell in np.ndindex(2, 2, 2):
-        alone = model.replace(**{name: vary[name][at] for name, at in zip(vary, cell, strict=True)}).simulate(
-            30, 9, 4
-        )
-        for name in result.data_vars:
-            np.testing.assert_array_equal(result[name][cell], alone[name])
-
-
-@pytest.mark.parametrize(
-    ("arguments", "cause"),
-    [
-        ({"vary": {}}, "vary"),
-        ({"vary": {"grazin": [0]}}, "Did you mean grazing"),
-        ({"vary": {"grazing": [0, 2]}}, "from 0 to 1"),
-        ({"vary": {"grazing": 0.2}}, "list"),
-        ({"vary": {"grazing": [0.2, 0.2]}}, "repeats"),
-        ({"vary": {"fire": [True]}, "variables": ["fire"]}, "both"),
-        ({"variables": ["trees"]}, "trees"),
-        ({"variables": []}, "variable"),
-        ({"duration": 0}, "duration"),
-        ({"duration": 1e9}, "Ask for less"),
-        ({"runs": 0}, "runs"),
-    ],
-)
-def test_a_bad_factorial_is_refused(arguments, cause):
-    with pytest.raises(InputError, match=cause):
-        Savanna().factorial(**{"vary": {"grazing": [0.2]}, "duration": 10} | arguments)

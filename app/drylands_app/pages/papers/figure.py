@@ -80,7 +80,7 @@ class FigureView:
 
     def start(self) -> None:
         """Follow the computation for the settings as they now are."""
-        experiment = type(self.experiment)(**self.experiment.values())
+        experiment = self.experiment.replace()
         quick = self.size.value == "quick"
         buttons = (
             tag("button", view.title, cls="link", action=str(number))

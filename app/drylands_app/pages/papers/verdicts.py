@@ -3,10 +3,10 @@
 import functools
 from collections.abc import Iterable, Sequence
 
+from drylands.core.wording import signed
 from drylands.experiments import EXPERIMENTS
 from drylands.experiments.claims import Judgement, Verdict
 from drylands.experiments.record import Record, tally
-from drylands.experiments.tools.drawing import signed
 from drylands_app.kit import Tag, table, tag
 from drylands_app.server.assets import read_asset
 

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from drylands.analysis.climate.resampling import BLOCK_YEARS, shuffled_rain
 from drylands.analysis.climate.statistics import Climate
+from drylands.analysis.ensemble import default_horizon
 from drylands.analysis.risk.chance import Risk, risk_steps
-from drylands.analysis.risk.ensemble import default_horizon
 from drylands.charts.chart import Band, Chart, Line
 from drylands.core.model import Model
 from drylands.core.parameters import Count, Switch
 from drylands.core.progress import Progress
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands.records import RainfallRecord
-from drylands_app.futures import BLOCK_YEARS, shuffled_rain
 from drylands_app.kit import Block, Button, ChartGrid, Field, JobView, Select, Text, card, grid, row, tag
 from drylands_app.server import limits
 

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from drylands.analysis.climate.resampling import SHUFFLED, shuffled_rain
+from drylands.analysis.ensemble import run_seconds
 from drylands.analysis.risk.chance import Risk, risk_steps
-from drylands.analysis.risk.ensemble import run_seconds
 from drylands.charts.chart import Band, Chart, Layer, Line, Rule
 from drylands.core.model import Model
-from drylands.core.progress import Progress
+from drylands.core.progress import Progress, in_turn
 from drylands.core.wording import amount, lower_first, percent, span
-from drylands_app.futures import SHUFFLED, shuffled_rain
 from drylands_app.pages.risk import controls
-from drylands_app.pages.risk.part import Answer, Part, Request, in_turn, with_baseline
+from drylands_app.pages.risk.part import Answer, Part, Request, with_baseline
 from drylands_app.pages.risk.subject import Case
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from drylands.analysis import levers
-from drylands.analysis.risk.ensemble import DEFAULT_LASTING, Degradation, default_horizon, degradation
+from drylands.analysis.ensemble import DEFAULT_LASTING, Degradation, default_horizon, degradation
 from drylands.core.model import Model
 from drylands.core.parameters import Count, Quantity
 from drylands.core.wording import round_up

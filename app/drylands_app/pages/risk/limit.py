@@ -5,15 +5,16 @@ import math
 import numpy as np
 
 from drylands.analysis import levers
-from drylands.analysis.risk.ensemble import run_seconds
+from drylands.analysis.climate.resampling import SHUFFLED, shuffled_rain
+from drylands.analysis.ensemble import run_seconds
 from drylands.analysis.risk.safe_limit import TYPICAL_TRIALS, SafeLimit, safe_limit_steps
 from drylands.charts.chart import Band, Chart, Layer, Line, Points, Rule
 from drylands.core.parameters import Quantity
+from drylands.core.progress import in_turn
 from drylands.core.wording import lower_first, percent, setting
-from drylands_app.futures import SHUFFLED, shuffled_rain
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.chance import no_plants
-from drylands_app.pages.risk.part import Answer, Part, Request, in_turn, with_baseline
+from drylands_app.pages.risk.part import Answer, Part, Request, with_baseline
 
 
 class LimitPart(Part):

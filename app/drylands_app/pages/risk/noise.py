@@ -11,10 +11,10 @@ from drylands.charts.chart import Chart, Colour, Layer, Line, Points, bifurcatio
 from drylands.core.bifurcation import Bifurcation
 from drylands.core.model import Model
 from drylands.core.parameters import Count, Quantity
-from drylands.core.progress import Progress
+from drylands.core.progress import Progress, in_turn
 from drylands.core.wording import figure, lower_first, span
 from drylands_app.pages.risk import controls
-from drylands_app.pages.risk.part import Answer, Part, Request, in_turn, with_baseline
+from drylands_app.pages.risk.part import Answer, Part, Request, with_baseline
 from drylands_app.server import limits
 
 _SET_HERE = {"noise", "noise_interval", "dimensions", "sites", "initial_state"}

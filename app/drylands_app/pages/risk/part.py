@@ -1,8 +1,7 @@
 """What every part of the page shares: its layout, its controls, and the job that answers it."""
 
 import functools
-import re
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar
 
@@ -11,7 +10,7 @@ from drylands.core.errors import InputError
 from drylands.core.model import Model
 from drylands.core.parameters import Parameter
 from drylands.core.progress import Progress
-from drylands.core.wording import CAVEAT
+from drylands.core.wording import CAVEAT, unbroken
 from drylands_app.kit import (
     Block,
     Button,
@@ -160,15 +159,15 @@ class Part:
         self._words.show(tag("p", "The work stopped before the answer was complete. ", again, cls="answer"))
 
     def _say(self, answer: Answer) -> None:
-        comparison = tag("p", _unbroken(answer.comparison), style="color: var(--purple); font-weight: 550")
-        sentence = tag("p", _unbroken(answer.sentence), cls=answer.style)
+        comparison = tag("p", unbroken(answer.comparison), style="color: var(--purple); font-weight: 550")
+        sentence = tag("p", unbroken(answer.sentence), cls=answer.style)
         self._words.show(sentence, comparison if answer.comparison else None)
 
     def _display(self, answer: Answer) -> None:
         self.shown = answer
         self._say(answer)
         notes = " ".join([*filter(None, answer.notes), CAVEAT]) if answer.charts else ""
-        self._details.show(answer.details, tag("p", _unbroken(notes), cls="note") if notes else None)
+        self._details.show(answer.details, tag("p", unbroken(notes), cls="note") if notes else None)
         if len(answer.charts) != len(self.cards):
             self.cards = self.cards[: len(answer.charts)] + [
                 self._card(index) for index in range(len(self.cards), len(answer.charts))
@@ -220,33 +219,10 @@ class Part:
         return value
 
 
-def in_turn(works: Sequence[Iterable[Progress[Any]]]) -> Iterator[Progress[list[Any]]]:
-    """Several analyses as one, the least advanced going next. Its result lists each one's latest, or None."""
-    steps, done = [iter(each) for each in works], [0.0] * len(works)
-    results: list[Any] = [None] * len(works)
-    unfinished = list(range(len(works)))
-    while unfinished:
-        index = min(unfinished, key=done.__getitem__)
-        step = next(steps[index], None)
-        if step is None:
-            unfinished.remove(index)
-            continue
-        done[index] = step.done
-        if step.result is not None:
-            results[index] = step.result
-        fresh = step.result is not None and results[0] is not None
-        yield Progress(sum(done) / len(done), list(results) if fresh else None)
-
-
 def with_baseline(results: Sequence[Result | None]) -> tuple[Result, Result | None]:
     """The present case's result, and the baseline's if there is one yet."""
     assert results[0] is not None
     return results[0], results[1] if len(results) > 1 else None
-
-
-def _unbroken(text: str) -> str:
-    """Keep a number on one line with its sign for per cent or its short unit."""
-    return re.sub(r"(?<=\d) (?=%|mm\b|kg/)", "\N{NO-BREAK SPACE}", text)
 
 
 def _marked(work: Work) -> Iterator[Progress[tuple[Any, bool]]]:

@@ -6,18 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drylands.analysis.risk.ensemble import PIECE_SECONDS
 from drylands.analysis.signals.spatial import INDICATORS, SpatialIndicators, spatial_steps
 from drylands.charts.chart import Band, Chart, Layer, Line, Map, Rule
 from drylands.core.description import Floats
 from drylands.core.model import Model
 from drylands.core.parameters import Count
-from drylands.core.progress import Progress
+from drylands.core.progress import Progress, in_turn
 from drylands.core.wording import amount, figure, lower_first, span
-from drylands.models import MODEL_KEYS, model_class
+from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands_app.kit import JobView, table
 from drylands_app.kit.block import Tag
-from drylands_app.pages.risk.part import Answer, Part, Request, in_turn, with_baseline
+from drylands_app.pages.risk.part import Answer, Part, Request, with_baseline
 from drylands_app.pages.risk.subject import Case
 from drylands_app.server import limits
 
@@ -111,10 +110,9 @@ def _first_landscape() -> Model:
 def _pattern(case: Case, fresh: bool, block: int, seed: int) -> Iterator[Progress[Pattern]]:
     model, landscape = case.model, case.landscape
     if fresh or landscape is None:
-        run, pieces = model.start(seed), math.ceil(model.cost * _FRESH_TIME / PIECE_SECONDS)
-        for piece in range(pieces):
-            run.stretch(_FRESH_TIME / pieces)
-            yield Progress(0.5 * piece / pieces)
+        run = model.start(seed)
+        for _ in run.pieces(_FRESH_TIME, model.sample_interval):
+            yield Progress(0.5 * run.time / _FRESH_TIME)
         landscape = run.state[model.states[0].name][0]
     periodic = model.values().get("boundary") == "periodic"
     for step in spatial_steps(landscape, block=block, periodic=periodic, seed=seed):

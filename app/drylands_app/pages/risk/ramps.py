@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from drylands.analysis import levers
-from drylands.analysis.risk.ensemble import run_seconds
+from drylands.analysis.ensemble import run_seconds
 from drylands.analysis.stability.ramp import (
     Ramp,
     default_leg_time,

@@ -12,8 +12,7 @@ import xarray  # noqa: F401
 from scipy.ndimage import distance_transform_edt
 
 from drylands.analysis import levers
-from drylands.analysis.risk.ensemble import Degradation, degradation, run_seconds
-from drylands.analysis.shares import reporting
+from drylands.analysis.ensemble import Degradation, degradation, run_seconds
 from drylands.analysis.stability.fold_curves import fold_curves
 from drylands.analysis.sweep.grid import Sweep, sweep_steps
 from drylands.analysis.sweep.summaries import Summary, summaries
@@ -21,10 +20,10 @@ from drylands.charts.chart import POINT_NAMES, Chart, Layer, Line, Map, Points
 from drylands.core.description import Floats
 from drylands.core.model import Model
 from drylands.core.parameters import Count, Quantity
-from drylands.core.progress import Progress
+from drylands.core.progress import Progress, in_turn, stage
 from drylands.core.wording import amount, figure, lower_first, percent, span
 from drylands_app.pages.risk import controls
-from drylands_app.pages.risk.part import Answer, Part, Request, in_turn
+from drylands_app.pages.risk.part import Answer, Part, Request
 from drylands_app.server import limits
 
 _BUDGET_SECONDS = 5
@@ -216,7 +215,7 @@ def _maps(
             yield Progress(0.0)
     for model in mapped:
         ranges = ((each.lever.name, each.low, each.high) for each in axes)
-        folds.append((yield from reporting(fold_curves(model.replace(**model.calm), *ranges), 0, 0.05)))
+        folds.append((yield from stage(fold_curves(model.replace(**model.calm), *ranges), 0, 0.05)))
     vary = {each.lever.name: each.values(side) for each in (y, x)}
     for both in in_turn([sweep_steps(each, vary, **common) for each in mapped]):
         maps = Maps(axes, both.result, folds, own_cells) if both.result and all(both.result) else None

@@ -7,17 +7,16 @@ from typing import Any
 import numpy as np
 
 from drylands.analysis import levers
-from drylands.analysis.shares import outcome
 from drylands.analysis.stability.flow import Flow
 from drylands.analysis.stability.portraits import plane_states, resting_state
 from drylands.analysis.stability.resilience import Resilience, resilience_steps, shocked
 from drylands.core.errors import InputError
 from drylands.core.model import Model
 from drylands.core.parameters import Quantity
-from drylands.core.progress import Progress
+from drylands.core.progress import Progress, finish, in_turn
 from drylands.core.wording import amount, lower_first, percent, span
 from drylands_app.pages.risk import controls
-from drylands_app.pages.risk.part import Answer, Part, Request, in_turn, tiles, with_baseline
+from drylands_app.pages.risk.part import Answer, Part, Request, tiles, with_baseline
 from drylands_app.pages.risk.resilience_charts import (
     Journey,
     Study,
@@ -124,7 +123,7 @@ def _studies(
         start = _start(flow, shock, clicked)
         times, states = flow.path(start)
         yield Progress(0.9)
-        fate = int(outcome(flow.fates(start[:, None]))[0])
+        fate = int(finish(flow.fates(start[:, None]))[0])
         studies.append(Study(found, flow, Journey(times, states, fate), float(getattr(model, name))))
     yield Progress(1.0, studies)
 

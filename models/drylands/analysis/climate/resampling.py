@@ -1,10 +1,17 @@
 """Other rains that a record suggests: the same years scaled, or drawn again."""
 
+import math
+
 import numpy as np
 
 from drylands.core.description import Floats
 from drylands.core.errors import InputError, check_count, check_number
+from drylands.core.model import Model
 from drylands.core.run import MAX_RUNS, MAX_SEED, MAX_VALUES
+
+BLOCK_YEARS = 5
+SHUFFLED = f"Each run draws your record's years anew, {BLOCK_YEARS} at a time."
+_MOST_VALUES = 5_000_000
 
 
 def scale(rain: Floats, mean: float, variability: float) -> Floats:
@@ -39,3 +46,14 @@ def resample(rain: Floats, years: int, runs: int, block: int, seed: int | None) 
     random = np.random.default_rng(None if seed is None else check_count("seed", seed, 0, MAX_SEED))
     starts = random.integers(len(rain), size=(runs, -(-years // block), 1))
     return rain[(starts + np.arange(block)).reshape(runs, -1)[:, :years] % len(rain)]
+
+
+def shuffled_rain(model: Model, record: Floats | None, horizon: float, runs: int, seed: int) -> Floats | None:
+    """A row per run. Replaying the record would give every run its first years, and hide the rain's risk.
+
+    Rows are twice the horizon, since runs go on to see whether a bad spell lasts. Very long ones repeat.
+    """
+    if record is None:
+        return None
+    years = min(2 * math.ceil(horizon / model.rain_year), _MOST_VALUES // runs)
+    return resample(record, years, runs, BLOCK_YEARS, seed)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from drylands.core.description import Floats
-from drylands.core.parameters import Quantity
+from drylands.core.wording import counted
 
 if TYPE_CHECKING:
     from drylands.core.model import Model
@@ -73,15 +73,15 @@ class Climate:
 
         A cycle is passed on only if it stands out from chance.
         """
-        wanted = {"rainfall_mean": round(self.mean), "cycle_share": 0.0}
+        wanted = {"mean": round(self.mean), "cycle share": 0.0}
         if self.cv is not None:
-            wanted["rainfall_cv"] = round(self.cv, 2)
+            wanted["cv"] = round(self.cv, 2)
         if self.cycle and self.cycle.p_value < SIGNIFICANCE:
-            wanted |= {"cycle_share": round(self.cycle.share, 2), "cycle_period": round(self.cycle.period, 1)}
+            wanted |= {"cycle share": round(self.cycle.share, 2), "cycle period": round(self.cycle.period, 1)}
         return {
-            name: float(np.clip(wanted[name], *parameter.bounds))
-            for name, parameter in model.parameters().items()
-            if name in wanted and isinstance(parameter, Quantity)
+            parameter.name: float(np.clip(wanted[statistic], *parameter.bounds))
+            for statistic, parameter in model.rain_parameters().items()
+            if statistic in wanted
         }
 
     def warnings_for(self, model: "Model") -> tuple[str, ...]:
@@ -107,9 +107,7 @@ class Climate:
         elif self.is_seasonal and not model.rainfall_is_seasonal:
             found.append("This model wants the whole year's rain. One season makes the land look drier.")
         if self.years < 20:
-            found.append(
-                f"Only {self.years} complete year{'s' * (self.years != 1)}: too few to show rare droughts."
-            )
+            found.append(f"Only {counted(self.years, 'complete year')}: too few to show rare droughts.")
         return tuple(found)
 
 

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.risk.ensemble import (
+from drylands.analysis.ensemble import (
     Degradation,
     Ensemble,
     checked_runs,
-    checked_seed,
     checked_time,
     confidence_interval,
     default_horizon,
@@ -21,6 +20,7 @@ from drylands.analysis.risk.ensemble import (
 from drylands.core.description import Floats
 from drylands.core.errors import InputError
 from drylands.core.progress import Progress, finish
+from drylands.core.run import checked_seed
 from drylands.core.threads import thread_count
 from drylands.core.wording import figure, percent, span
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drylands.analysis import levers
-from drylands.analysis.risk.ensemble import Ensemble, confidence_interval
+from drylands.analysis.ensemble import Ensemble, confidence_interval
 from drylands.core.description import Floats
 from drylands.core.parameters import Quantity
 

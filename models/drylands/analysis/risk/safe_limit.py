@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any, Literal
 import pandas as pd
 
 from drylands.analysis import levers
-from drylands.analysis.risk.ensemble import (
+from drylands.analysis.ensemble import (
     Degradation,
     Ensemble,
     checked_runs,
-    checked_seed,
     checked_time,
     confidence_interval,
     default_horizon,
@@ -24,6 +23,7 @@ from drylands.analysis.risk.limit_search import SCAN_VALUES, Curve, Limit, Searc
 from drylands.core.errors import check_number
 from drylands.core.parameters import Quantity
 from drylands.core.progress import Progress, finish
+from drylands.core.run import checked_seed
 from drylands.core.threads import thread_count
 from drylands.core.wording import figure, lower_first, percent, setting, span
 

@@ -1,7 +1,6 @@
 """Signs of clumping in a landscape, each set against the same sites shuffled."""
 
 import math
-import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -9,10 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from drylands.analysis.risk.ensemble import PIECE_SECONDS, checked_seed
 from drylands.core.description import Floats
 from drylands.core.errors import InputError, check_count, check_number
-from drylands.core.progress import Progress, finish
+from drylands.core.progress import Progress, Pulse, finish
+from drylands.core.run import checked_seed
 from drylands.core.wording import figure
 
 INDICATORS = {
@@ -93,10 +92,10 @@ def spatial_steps(
         return np.concatenate([clumping, extent, patches.size - np.searchsorted(patches, sizes)])
 
     observed, null = measure(land), np.empty((shuffles, len(INDICATORS) + sizes.size))
-    generator, last_yield = np.random.default_rng(seed), time.perf_counter()
+    generator, pulse = np.random.default_rng(seed), Pulse()
     for done in range(1, shuffles + 1):
         null[done - 1] = measure(generator.permutation(land.ravel()).reshape(land.shape))
-        if done == shuffles or time.perf_counter() - last_yield > PIECE_SECONDS:
+        if done == shuffles or pulse.is_due():
             table, result = _compare(observed, null[:done]), None
             # Fewer shuffles could never show a difference at the 5 % level.
             if done >= min(shuffles, 39):
@@ -107,7 +106,6 @@ def spatial_steps(
                 sentence = _sentence(indicators, land, bool(uniform), done)
                 result = SpatialIndicators(sentence, threshold, block, done, seed, indicators, counts)
             yield Progress(done / shuffles, result)
-            last_yield = time.perf_counter()
 
 
 def block_variance(land: Floats, block: int) -> float:

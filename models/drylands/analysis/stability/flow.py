@@ -3,8 +3,7 @@
 import contextlib
 import functools
 import threading
-import time
-from collections.abc import Generator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from drylands.core.description import Floats
 from drylands.core.errors import InputError
+from drylands.core.progress import Progress, Pulse
 
 if TYPE_CHECKING:
     from drylands.core.model import Model
@@ -124,32 +124,32 @@ class Flow:
         gaps = (states[None] - self.equilibria[:, :, None]) / self.scale[None, :, None]
         return np.abs(gaps[:, self.moving]).max(axis=1)
 
-    def fates(self, states: ArrayLike) -> Generator[float, None, NDArray[np.int64]]:
-        """The row of the equilibrium at which each state ends, or -1. Yields the share settled so far."""
+    def fates(self, states: ArrayLike) -> Iterator[Progress[NDArray[np.int64]]]:
+        """The row of the equilibrium at which each state ends, or -1."""
         states = np.array(states, dtype=float)
         fates = np.full(states.shape[1], -1)
         travelling = np.arange(fates.size)
         if not self.stable.any():
-            return fates
+            yield Progress(1.0, fates)
+            return
         # Close to a fold, the way out lies nearer to an equilibrium than the usual margin.
         apart = self.distances(self.equilibria.T) + np.eye(len(self.stable))
         margin = np.minimum(_ARRIVED, 0.2 * apart.min(axis=1))[:, None]
-        last_yield = time.perf_counter()
+        pulse = Pulse()
         for leg in range(_MOST_LEGS):
             states = self.advance(states, self.quickest_time * min(5 * 1.5**leg, _MOST_STEPS_A_LEG))
             arrived = (self.distances(states) < margin) & self.stable[:, None]
             settled = arrived.any(axis=0)
             fates[travelling[settled]] = arrived.argmax(axis=0)[settled]
             states, travelling = states[:, ~settled], travelling[~settled]
-            if time.perf_counter() - last_yield > 0.05:
-                yield 1 - travelling.size / fates.size
-                last_yield = time.perf_counter()
             if not travelling.size:
-                return fates
+                break
+            if pulse.is_due():
+                yield Progress(1 - travelling.size / fates.size)
         # Bare soil can be approached ever more slowly, so a straggler near an equilibrium counts as there.
         near = (self.distances(states) < 25 * margin) & self.stable[:, None]
         fates[travelling] = np.where(near.any(axis=0), near.argmax(axis=0), -1)
-        return fates
+        yield Progress(1.0, fates)
 
     def path(self, start: ArrayLike, points: int = 120) -> tuple[Floats, Floats]:
         """Evenly spaced times and the states at them, from `start` until it has all but come to rest."""

@@ -1,13 +1,14 @@
 """Where the special points of a model without noise lie in the plane of two parameters."""
 
 import itertools
-from collections.abc import Generator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from drylands.analysis import levers
 from drylands.core.description import Floats
+from drylands.core.progress import Progress
 
 if TYPE_CHECKING:
     from drylands.core.model import Model
@@ -17,8 +18,8 @@ Range = tuple[str, float, float]
 _LINES = 21
 
 
-def fold_curves(model: "Model", across: Range, up: Range) -> Generator[float, None, dict[str, Floats]]:
-    """Each kind of special point as curves: columns `across` and `up`, broken at NaN. Yields the share done.
+def fold_curves(model: "Model", across: Range, up: Range) -> Iterator[Progress[dict[str, Floats]]]:
+    """Each kind of special point as curves: columns `across` and `up`, broken at NaN.
 
     Points are located exactly along 21 lines each way, and joined along whichever way crosses more of them.
     """
@@ -27,13 +28,14 @@ def fold_curves(model: "Model", across: Range, up: Range) -> Generator[float, No
         lines = []
         for value in np.unique(levers.spaced(levers.lever(model, between[0]), *between[1:], _LINES)):
             lines.append((value, _points(model, along, between[0], value)))
-            yield (way + len(lines) / _LINES) / 2
+            yield Progress((way + len(lines) / _LINES) / 2)
         kinds = {kind for _, found in lines for kind in found}
         ways.append({kind: _joined(lines, kind)[:, :: 1 - 2 * way] for kind in kinds})
-    return {
+    curves = {
         kind: max((each[kind] for each in ways if kind in each), key=lambda curve: np.isfinite(curve).sum())
         for kind in sorted({*ways[0], *ways[1]})
     }
+    yield Progress(1.0, curves)
 
 
 def _points(model: "Model", along: Range, name: str, value: float) -> dict[str, list[float]]:

@@ -1,6 +1,6 @@
 """Pictures of a model's dynamics without noise: the potential, or the phase plane with its basins."""
 
-from collections.abc import Generator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from drylands.analysis.stability.flow import Flow
 from drylands.core.description import Floats, Variable
 from drylands.core.errors import InputError
+from drylands.core.progress import Progress, stage
 
 _BASIN_CELLS = 72
 _ISOCLINE_CELLS = 145
@@ -54,8 +55,8 @@ def potential(flow: Flow, points: int = 801) -> pd.Series:
     return pd.Series(np.append(0, np.cumsum(rises)), index, name="potential")
 
 
-def phase_plane(flow: Flow) -> Generator[float, None, PhasePlane]:
-    """The plane of the headline state and the first that it moves. Yields the share done."""
+def phase_plane(flow: Flow) -> Iterator[Progress[PhasePlane]]:
+    """The plane of the headline state and the first that it moves."""
     import contourpy
 
     model, axes = flow.model, flow.moving[:2]
@@ -64,11 +65,10 @@ def phase_plane(flow: Flow) -> Generator[float, None, PhasePlane]:
     ceiling = _highest_allowed(flow, x, y)
     allowed = y[:, None] <= ceiling
     basins = np.full(allowed.shape, -2)
-    basins[allowed] = yield from flow.fates(plane_states(flow, *np.meshgrid(x, y))[:, allowed])
+    basins[allowed] = yield from stage(flow.fates(plane_states(flow, *np.meshgrid(x, y))[:, allowed]), 0, 0.9)
 
     # Starting just off the axes leaves out the trivial isoclines that lie along them.
     fine_x, fine_y = (np.linspace(1e-6, 1, _ISOCLINE_CELLS) * top for top in (x_top, y_top))
-    yield 1.0
     drift = model.drift(plane_states(flow, *np.meshgrid(fine_x, fine_y)))
     outside = fine_y[:, None] > np.interp(fine_x, x, ceiling) + y[1] - y[0]
     isoclines = {}
@@ -79,7 +79,9 @@ def phase_plane(flow: Flow) -> Generator[float, None, PhasePlane]:
         ]
         isoclines[model.states[axis].name] = np.empty((0, 2)) if curves is None else np.asarray(curves)
     others = tuple(model.states[row] for row in flow.moving[2:])
-    return PhasePlane(model.states[axes[0]], model.states[axes[1]], x, y, basins, isoclines, others)
+    yield Progress(
+        1.0, PhasePlane(model.states[axes[0]], model.states[axes[1]], x, y, basins, isoclines, others)
+    )
 
 
 def plane_states(flow: Flow, x: ArrayLike, y: ArrayLike) -> Floats:

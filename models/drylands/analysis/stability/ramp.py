@@ -1,7 +1,6 @@
 """Move a parameter out and back, and measure the hysteresis loop that the land draws."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -10,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from drylands.analysis import levers
-from drylands.analysis.risk.ensemble import PIECE_SECONDS, checked_seed, checked_time
-from drylands.analysis.shares import outcome
+from drylands.analysis.ensemble import checked_time
 from drylands.analysis.stability.flow import Flow
 from drylands.core.description import Floats
 from drylands.core.errors import InputError, check_number
 from drylands.core.parameters import Count, Quantity
-from drylands.core.progress import Progress, finish
+from drylands.core.progress import Progress, Pulse, finish, per_piece
+from drylands.core.run import checked_seed
 from drylands.core.threads import thread_count
 from drylands.core.wording import amount, lower_first, span
 
@@ -153,7 +152,7 @@ def ramp_steps(
         advance, longest = _noisy_land(model, floors, runs, seed, threads)
     else:
         advance, longest = _calm_land(model, floors)
-    states, last_yield = [advance(0)], time.perf_counter()
+    states, pulse = [advance(0)], Pulse()
 
     def result() -> Ramp:
         return _measure(model, lever, times, values, np.array(states), sowing, seed)
@@ -166,9 +165,8 @@ def ramp_steps(
             state, left = advance(part), left - part
             if not left:
                 states.append(state)
-            if time.perf_counter() - last_yield > PIECE_SECONDS:
+            if pulse.is_due():
                 yield Progress(stage / held.size, result())
-                last_yield = time.perf_counter()
     yield Progress(1.0, result())
 
 
@@ -191,7 +189,7 @@ def default_sowing(model: "Model", lever: Quantity, ends: tuple[float, float]) -
                 np.maximum(shares * planted.get(each.name, 0), bare[row])
                 for row, each in enumerate(model.states)
             ]
-            enough += shares[outcome(flow.fates(sown)) == flow.healthy][:1].tolist()
+            enough += shares[finish(flow.fates(sown)) == flow.healthy][:1].tolist()
     return round(min(1.5 * min(enough), most) if enough else min(_LEAST_SOWING, most), 3)
 
 
@@ -238,7 +236,7 @@ def _noisy_land(
             run.stretch(ticks * model.step, ticks * model.step, threads=threads)
         return float(run.state[name].mean())
 
-    return advance, max(1, int(PIECE_SECONDS / (model.cost * model.step * run.runs)))
+    return advance, per_piece(model.cost * model.step * run.runs)
 
 
 def _crossing(states: Floats, level: float) -> float:

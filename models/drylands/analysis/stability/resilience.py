@@ -9,13 +9,12 @@ import numpy as np
 import pandas as pd
 
 from drylands.analysis import levers
-from drylands.analysis.shares import reporting
 from drylands.analysis.stability.flow import Flow
 from drylands.analysis.stability.portraits import PhasePlane, phase_plane, potential
 from drylands.core.bifurcation import Bifurcation, SpecialPoint
 from drylands.core.description import Floats
 from drylands.core.parameters import Quantity
-from drylands.core.progress import Progress, finish
+from drylands.core.progress import Progress, finish, stage
 from drylands.core.wording import amount, lower_first, percent, span
 
 if TYPE_CHECKING:
@@ -76,14 +75,14 @@ def resilience_steps(model: "Model", parameter: str | None = None) -> Iterator[P
         state = {each.name: float(value) for each, value in zip(model.states, rest, strict=True)}
         slowest = float(flow.rates(rest).min())
         return_time = 1 / slowest if slowest > 0 else math.inf
-        shock = yield from reporting(_smallest_shock(flow, healthy), 0.2, 0.5)
+        shock = yield from _smallest_shock(flow, healthy)
     sentence = _sentence(flow, lever, edge, return_time, shock)
     result = Resilience(sentence, state, lever.name, fold, abs(fold - now), return_time, shock, diagram)
     if len(flow.moving) == 1:
         yield Progress(1.0, replace(result, potential=potential(flow)))
         return
     yield Progress(0.5, result)
-    plane = yield from reporting(phase_plane(flow), 0.5, 0.99)
+    plane = yield from stage(phase_plane(flow), 0.5, 0.99)
     yield Progress(1.0, replace(result, phase_plane=plane))
 
 
@@ -112,7 +111,7 @@ def _edge(diagram: Bifurcation, now: float, flow: Flow) -> SpecialPoint | None:
     return min(touching, key=lambda point: (point.kind != "fold", abs(point.value - now)), default=None)
 
 
-def _smallest_shock(flow: Flow, healthy: int) -> Generator[float, None, float]:
+def _smallest_shock(flow: Flow, healthy: int) -> Generator[Progress[Resilience], None, float]:
     rest = flow.equilibria[healthy]
     if len(flow.moving) == 1:
         # On a line, the basin ends at the next equilibrium down, unless that is bare soil itself.
@@ -122,9 +121,9 @@ def _smallest_shock(flow: Flow, healthy: int) -> Generator[float, None, float]:
     if flow.stable.sum() < 2:
         return math.nan
     harmless, fatal = 0.0, _ALMOST_ALL
-    for _ in range(3):
+    for done in (0.2, 0.3, 0.4):
         shares = np.linspace(harmless, fatal, 41)
-        fates = yield from flow.fates(shocked(flow, rest, shares))
+        fates = yield from stage(flow.fates(shocked(flow, rest, shares)), done, done + 0.1)
         tipped = np.flatnonzero((fates != healthy) & (fates >= 0))
         if not tipped.size:
             return math.nan if fatal == _ALMOST_ALL else fatal

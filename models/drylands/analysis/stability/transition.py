@@ -1,17 +1,17 @@
 """How suddenly the plants go as conditions worsen, compared between several versions of a model."""
 
 import math
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.risk.ensemble import Ensemble, checked_seed
-from drylands.analysis.shares import reporting
+from drylands.analysis.ensemble import Ensemble
 from drylands.analysis.stability.flow import Flow
-from drylands.core.progress import Progress
+from drylands.core.progress import Progress, stage
+from drylands.core.run import checked_seed
 
 if TYPE_CHECKING:
     from drylands.core.model import Model
@@ -54,7 +54,7 @@ def transition_steps(
             value = _next_value(found[name], start, stop, levels[name])
             done = (trial + number / len(cases)) / TRIALS
             run = _late_state(model.replace(**{model.control: value}), duration, seed)
-            found[name][value] = yield from reporting(run, done, done + 1 / (TRIALS * len(cases)))
+            found[name][value] = yield from stage(run, done, done + 1 / (TRIALS * len(cases)))
         if trial + 1 >= _FIRST_TRIALS:
             measured = {name: _measure(found[name], stop > start, levels[name]) for name in cases}
             yield Progress((trial + 1) / TRIALS, measured)
@@ -69,13 +69,13 @@ def _healthy_level(model: "Model", start: float, stop: float) -> float:
     return max(folds, default=Flow(calm.replace(**{model.control: start})).scale[0] / 3)
 
 
-def _late_state(model: "Model", duration: float, seed: int) -> Generator[float, None, float]:
+def _late_state(model: "Model", duration: float, seed: int) -> Iterator[Progress[float]]:
     ensemble = Ensemble(model, duration, None, seed)
     late, total = 3 * ensemble.samples // 4, 0.0
     for piece in ensemble.pieces(range(1)):
         total += float(piece.series[model.states[0].name][:, max(0, late - piece.first) :].sum())
-        yield piece.done
-    return total / (ensemble.samples - late)
+        yield Progress(piece.done)
+    yield Progress(1.0, total / (ensemble.samples - late))
 
 
 def _next_value(found: dict[float, float], start: float, stop: float, level: float) -> float:

@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
-from drylands.analysis.risk.ensemble import PIECE_SECONDS
 from drylands.analysis.sweep.plan import Plan, Rows, compute
 from drylands.core.errors import InputError, quoted
+from drylands.core.progress import PIECE_SECONDS
 
 CONNECT_SECONDS = 3
 _TASK_SECONDS = 0.5

@@ -15,16 +15,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from drylands.analysis.risk.ensemble import PIECE_SECONDS, checked_seed
 from drylands.analysis.sweep.checkpoint import Checkpoint, saved_request
 from drylands.analysis.sweep.cluster import on_cluster
 from drylands.analysis.sweep.plan import Plan, Rows, compute, make_plan
 from drylands.analysis.sweep.summaries import summaries
 from drylands.core.description import Floats
-from drylands.core.progress import Progress, finish
+from drylands.core.progress import PIECE_SECONDS, Progress, finish, per_piece
 from drylands.core.results import provenance
+from drylands.core.run import checked_seed
 from drylands.core.threads import thread_count
-from drylands.core.wording import amount, figure, lower_first, percent, span
+from drylands.core.wording import amount, counted, figure, lower_first, percent, span
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -125,17 +125,15 @@ def sweep_steps(
 
 def _in_turn(plan: Plan, cells: Sequence[int]) -> Iterator[Rows]:
     for cell in cells:
-        work = plan.cell(cell)
-        try:
-            while True:
-                next(work)
-                yield {}
-        except StopIteration as finished:
-            yield {cell: finished.value}
+        for step in plan.cell(cell):
+            values = step.result
+            yield {}
+        assert values is not None
+        yield {cell: values}
 
 
 def _on_threads(plan: Plan, cells: Sequence[int], threads: int) -> Iterator[Rows]:
-    size = max(1, min(int(PIECE_SECONDS / plan.cell_seconds()), len(cells) // (4 * threads)))
+    size = max(1, min(per_piece(plan.cell_seconds()), len(cells) // (4 * threads)))
     tasks = (cells[start : start + size] for start in range(0, len(cells), size))
     stopped = threading.Event()
     under_way: set[Future[Rows]] = set()
@@ -180,8 +178,9 @@ def _result(plan: Plan, table: Floats, finished: NDArray[np.bool_], resumed: int
 
 def _sentence(plan: Plan, model: "Model", first_summary: Floats, cells: int) -> str:
     values = first_summary[~np.isnan(first_summary)]
-    so_far = f"{first_summary.size:,} of " * (first_summary.size < cells)
-    settings = f"{so_far}{cells:,} setting{'s' * (cells != 1)}"
+    settings = counted(cells, "setting")
+    if first_summary.size < cells:
+        settings = f"{first_summary.size:,} of {settings}"
     if not values.size:
         return f"After {settings}, none has values that suit each other."
     summary = next(iter(summaries(model).values()))

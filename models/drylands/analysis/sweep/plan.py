@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from drylands.analysis import levers
-from drylands.analysis.risk.ensemble import Degradation, checked_time, degradation, run_seconds
+from drylands.analysis.ensemble import Degradation, checked_time, degradation, run_seconds
 from drylands.analysis.sweep.summaries import summaries, summarise
 from drylands.core.errors import InputError, check_count, quoted
 from drylands.core.parameters import Value
+from drylands.core.progress import Progress
 from drylands.core.results import package_version
 from drylands.core.run import MAX_RUNS
 
@@ -79,13 +80,13 @@ class Plan:
         models = [model, *(model.replace(**each) for each in changes if levers.fits(model, **each))]
         return _SECONDS_A_CELL + self.runs * max(run_seconds(each, self.duration) for each in models)
 
-    def cell(self, cell: int) -> Generator[float, None, list[float]]:
-        """One cell's summaries: NaN if its values do not suit each other. Yields the share done."""
+    def cell(self, cell: int) -> Iterable[Progress[list[float]]]:
+        """One cell's summaries: NaN if its values do not suit each other."""
         try:
             model = self.kind(**self.values | self.changes(cell))
         except InputError:
-            return [math.nan] * len(summaries(self.model()))
-        return (yield from summarise(model, self.duration, self.runs, self.seed, self.rule))
+            return [Progress(1.0, [math.nan] * len(summaries(self.model())))]
+        return summarise(model, self.duration, self.runs, self.seed, self.rule)
 
 
 def make_plan(
@@ -130,11 +131,9 @@ def compute(plan: Plan, cells: Sequence[int], stopped: Any = None) -> Rows:
         raise InputError(f"A worker has drylands {package_version()}, and the sweep needs {plan.version}.")
     rows: Rows = {}
     for cell in cells:
-        work = plan.cell(cell)
-        try:
-            while not (stopped and stopped.is_set()):
-                next(work)
-            break
-        except StopIteration as finished:
-            rows[cell] = finished.value
+        for step in plan.cell(cell):
+            if stopped and stopped.is_set():
+                return rows
+            if step.result is not None:
+                rows[cell] = step.result
     return rows

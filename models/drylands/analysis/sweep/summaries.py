@@ -1,11 +1,12 @@
 """The numbers that sum up an ensemble: one cell of a sweep."""
 
-from collections.abc import Generator
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from drylands.analysis.risk.ensemble import Degradation, Ensemble
+from drylands.analysis.ensemble import Degradation, Ensemble
+from drylands.core.progress import Progress
 from drylands.core.wording import lower_first
 
 if TYPE_CHECKING:
@@ -39,8 +40,8 @@ def summaries(model: "Model") -> dict[str, Summary]:
 
 def summarise(
     model: "Model", duration: float, runs: int, seed: int, rule: Degradation | None
-) -> Generator[float, None, list[float]]:
-    """The values of `summaries`, in order. Yields the share done.
+) -> Iterator[Progress[list[float]]]:
+    """The values of `summaries`, in order.
 
     It runs on one thread, in pieces that depend on nothing but its arguments, so that its sums round alike
     wherever it is run.
@@ -66,6 +67,7 @@ def summarise(
         if piece.onsets is not None:
             degraded += int(np.isfinite(piece.onsets).sum())
             healthy_time += float(np.minimum(piece.onsets, ensemble.horizon).sum())
-        yield piece.done
+        yield Progress(piece.done)
     risks = [degraded / runs, low / (runs * (ensemble.samples - 1)), healthy_time / runs] if rule else []
-    return [*risks, *(each / seen for each in sums.values()), (squares / seen) ** 0.5, final / runs]
+    means = [total / seen for total in sums.values()]
+    yield Progress(1.0, [*risks, *means, (squares / seen) ** 0.5, final / runs])

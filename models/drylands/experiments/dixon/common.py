@@ -6,6 +6,7 @@ import numpy as np
 
 from drylands.charts.chart import Colour
 from drylands.core.description import Floats
+from drylands.core.progress import per_piece
 from drylands.experiments.claims import Above, Claim, Near
 from drylands.experiments.experiment import Effort
 from drylands.models.water_vegetation.model import WaterVegetation
@@ -19,7 +20,6 @@ CLOCK_SUMMARY = (
 )
 _RESTING_WATER = 75.0
 _FIRST_RUNS = 40
-_SECONDS_A_BATCH = 0.04
 _CLOCK_READING = (
     "This holds only if evaporation is L = A/75 and scaled time is multiplied by L instead of divided. That "
     "is our inference about the paper, and the result is not in years."
@@ -86,7 +86,7 @@ class DesertTimes:
             first, last = self._done, min(max(_FIRST_RUNS, 2 * self._done), goal)
             for column, model in enumerate(self._models):
                 life = self._times[:first, column].mean() / self._units[column] if first else 50
-                batch = max(_FIRST_RUNS, int(_SECONDS_A_BATCH / (model.cost * max(life, 1))))
+                batch = max(_FIRST_RUNS, per_piece(model.cost * max(life, 1)))
                 for start in range(first, last, batch):
                     count = min(batch, last - start)
                     years = model.time_to_desert(count, effort.seed, first_run=start, threads=effort.threads)

@@ -7,11 +7,11 @@ import numpy as np
 
 from drylands.charts.chart import Chart, Layer, Line, Points
 from drylands.core.progress import Progress
+from drylands.core.wording import signed
 from drylands.experiments.claims import Claim, Near
 from drylands.experiments.experiment import Effort, Findings, Steps
 from drylands.experiments.herman.banks import COLOURS, NAMES, SeedBankExperiment
 from drylands.experiments.tools.critical_point import DECAY_EXPONENT, CriticalPoint
-from drylands.experiments.tools.drawing import signed
 from drylands.experiments.tools.estimates import Estimate
 from drylands.experiments.tools.lattice import BIOMASS_AXIS
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from drylands.charts.chart import Band, Chart, Line
 from drylands.core.progress import Progress, finish
+from drylands.core.wording import signed
 from drylands.experiments.claims import Above, Below, Claim, Near
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
 from drylands.experiments.papers import HERMAN
-from drylands.experiments.tools.drawing import signed
 from drylands.experiments.tools.estimates import Estimate, mean_of, standard_error
 from drylands.experiments.tools.fronts import Invasion, invasion
 from drylands.experiments.tools.lattice import STEPS_READING

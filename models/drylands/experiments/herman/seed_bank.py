@@ -8,11 +8,12 @@ import pandas as pd
 
 from drylands.charts.chart import Chart, Layer, Line, Points, Rule
 from drylands.core.progress import Progress
+from drylands.core.wording import signed
 from drylands.experiments.claims import Above, Claim, Near
 from drylands.experiments.experiment import Effort, Findings, Measured, Steps
 from drylands.experiments.herman.banks import COLOURS, NAMES, SEEDS_READING, SeedBankExperiment
 from drylands.experiments.tools.critical_point import DECAY_EXPONENT, CriticalPoint
-from drylands.experiments.tools.drawing import signed, special_value
+from drylands.experiments.tools.drawing import special_value
 from drylands.experiments.tools.estimates import Estimate
 from drylands.experiments.tools.lattice import BIOMASS_AXIS, RINGS, STEPS_READING, STRESS_AXIS, SteadyScan
 

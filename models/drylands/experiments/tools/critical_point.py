@@ -12,7 +12,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drylands.analysis.pacing import pieces
 from drylands.core.description import Floats
 from drylands.core.errors import InputError, check_count, check_number
 from drylands.core.model import Model
@@ -149,8 +148,8 @@ class _Search:
         run = self.model.replace(stress=stress).start(self.seed, runs=runs, first_run=self.runs_used)
         self.runs_used += runs
         biomass = np.empty((runs, 0))
-        for piece in pieces(run, share * self.duration, _SAMPLE_INTERVAL, self.threads):
-            biomass = np.hstack([biomass, piece["biomass"].to_numpy()])
+        for piece in run.pieces(share * self.duration, _SAMPLE_INTERVAL, self.threads):
+            biomass = np.hstack([biomass, piece.series["biomass"]])
             trial = Trial(stress, *_windows(biomass))
             done = (self.work + run.time / self.duration * runs / self.runs) / _TOTAL_SHARE
             best = self.best

@@ -1,7 +1,6 @@
 """Small pieces that several figures share."""
 
 import dataclasses
-import re
 from collections.abc import Iterable
 from typing import Literal
 
@@ -17,11 +16,6 @@ MARKERS: tuple[Literal["circle", "square", "triangle", "diamond"], ...] = (
     "triangle",
     "diamond",
 )
-
-
-def signed(value: object) -> str:
-    """A number, or text with numbers in it, with true minus signs."""
-    return re.sub(r"(?<![\w.])-(?=\d)", "−", str(value))
 
 
 def branches(diagram: Bifurcation, label: str, colour: Colour = "ink", thin: bool = False) -> list[Line]:

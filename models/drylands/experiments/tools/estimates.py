@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from drylands.core.wording import plain_number
+
 _ROUNDING = 1e-9
 GROUPS = 20
 """How many groups of runs a jackknife leaves out in turn."""
@@ -45,11 +47,6 @@ class Estimate:
         places = min(max(1 - math.floor(math.log10(self.error)), 0), 6)
         value = round(self.value, places) + 0.0
         return f"{value:.{places}f} ± {self.error:.{places}f}"
-
-
-def plain_number(value: float) -> str:
-    """A number with no exponent and no needless zeros."""
-    return np.format_float_positional(round(value, 6) + 0.0, trim="-")
 
 
 def _combined(first: float | None, second: float | None) -> float | None:

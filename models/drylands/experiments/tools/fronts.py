@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from drylands.analysis.pacing import pieces
 from drylands.core.description import Floats
 from drylands.core.errors import InputError
 from drylands.core.model import Model
@@ -58,12 +57,10 @@ def invasion(
     )
     start = float(whole.state["biomass"].mean())
     time, gain, uniform = np.zeros(1), np.zeros((runs, 1)), np.full((runs, 1), start)
-    both = pieces(half, duration, every, threads), pieces(whole, duration, every, threads, fields=True)
+    both = half.pieces(duration, every, threads), whole.pieces(duration, every, threads, fields=True)
     for partly, wholly in zip(*both, strict=True):
-        behind = (
-            wholly["biomass_field"].to_numpy()[..., : model.field_shape[0] // 2].mean(axis=-1, dtype=float)
-        )
-        time = np.append(time, wholly["time"])
-        gain = np.hstack([gain, length * (partly["biomass"].to_numpy() - behind / 2)])
-        uniform = np.hstack([uniform, wholly["biomass"].to_numpy()])
+        behind = wholly.fields["biomass"][..., : model.field_shape[0] // 2].mean(axis=-1, dtype=float)
+        time = np.append(time, wholly.time)
+        gain = np.hstack([gain, length * (partly.series["biomass"] - behind / 2)])
+        uniform = np.hstack([uniform, wholly.series["biomass"]])
         yield Progress(time[-1] / duration, Invasion(time, gain, uniform, start))

@@ -6,7 +6,6 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from drylands.analysis.pacing import pieces
 from drylands.charts.chart import Colour, Line, Points
 from drylands.core.bifurcation import Bifurcation
 from drylands.core.run import Run
@@ -75,9 +74,9 @@ class SteadyScan(Generic[Series]):
 
     def _extend(self, point: _Point, end: float) -> Iterator[None]:
         samples = []
-        for piece in pieces(point.run, end - point.run.time, max(1.0, end / 256), self.effort.threads):
-            samples.append(piece["biomass"].to_numpy())
-            if dead := not (samples[-1][:, -1].any() or piece["seeds"].to_numpy()[:, -1].any()):
+        for piece in point.run.pieces(end - point.run.time, max(1.0, end / 256), self.effort.threads):
+            samples.append(piece.series["biomass"])
+            if dead := not (samples[-1][:, -1].any() or piece.series["seeds"][:, -1].any()):
                 break
             yield
         previous = point.biomass.value

@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from drylands.analysis.pacing import pieces
 from drylands.charts.chart import Chart, Layer, Line
 from drylands.core.bifurcation import Bifurcation
 from drylands.core.description import Floats
@@ -47,8 +46,8 @@ class _Ramp:
         run, level = self.model.start(seed, runs=RINGS), 0
         while level >= 0 and (self.returns or self.turned_at is None):
             self.model.stress = _START + level * _RISE
-            for piece in pieces(run, self.stage, self.stage, threads):
-                self.biomass.append(piece["biomass"].to_numpy()[:, -1])
+            for piece in run.pieces(self.stage, self.stage, threads):
+                self.biomass.append(piece.series["biomass"][:, -1])
             self.stresses.append(self.model.stress)
             if self.turned_at is None and (
                 self.biomass[-1].mean() < _TURNING_BIOMASS or self.model.stress >= _END

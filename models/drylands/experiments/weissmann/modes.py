@@ -9,10 +9,10 @@ import pandas as pd
 from drylands.charts.chart import Chart, Map
 from drylands.core.description import Floats
 from drylands.core.progress import Progress
+from drylands.core.wording import signed
 from drylands.experiments.claims import Above, Below, Claim, Near
 from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
 from drylands.experiments.papers import WEISSMANN
-from drylands.experiments.tools.drawing import signed
 from drylands.experiments.tools.estimates import Estimate, mean_of
 from drylands.experiments.tools.fronts import Invasion, invasion
 from drylands.models.lattice.model import Lattice

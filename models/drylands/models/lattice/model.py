@@ -64,6 +64,7 @@ class Lattice(Model):
     """
 
     key = "lattice"
+    menu_position = 3
     title = "Spreading desert"
     summary = "Plants help their neighbours, but chance opens bare gaps. Under stress the gaps join up."
     source = (
@@ -302,7 +303,7 @@ class Lattice(Model):
         """The biomass of healthy land, whatever the stress: the upper branch at α = 0, or about that."""
         return max(self.facilitation / self.crowding, self.crowding**-0.5)
 
-    def _check(self, settings: Settings) -> None:
+    def check_settings(self, settings: Settings) -> None:
         if settings.sites**settings.dimensions > MAX_SITES:
             raise InputError(
                 f"Sites per side (sites) must be at most {math.isqrt(MAX_SITES)} in two dimensions, "
@@ -355,7 +356,7 @@ class Lattice(Model):
     def equilibria_at(self, settings: Settings) -> list[Equilibrium]:
         return theory.equilibria(settings)
 
-    def _landmarks(self, settings: Settings) -> dict[str, float]:
+    def landmarks_at(self, settings: Settings) -> dict[str, float]:
         if settings.facilitation == 0:
             return {}
         return {"maxwell": theory.net_stress(settings) - theory.maxwell_stress(settings)}

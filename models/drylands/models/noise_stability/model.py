@@ -72,6 +72,7 @@ class NoiseStability(Model):
     """
 
     key = "noise-stability"
+    menu_position = 1
     title = "Erratic rain"
     summary = "Steady rain leaves land either bare or fully green. Erratic rain can hold it in between."
     source = (
@@ -194,7 +195,7 @@ class NoiseStability(Model):
             * (cover - _threshold(self.settings(), self.rainfall_mean))
         )
 
-    def _check(self, settings: Settings) -> None:
+    def check_settings(self, settings: Settings) -> None:
         if settings.wet_threshold < settings.dry_threshold + _SMALLEST_GAP:
             raise InputError(
                 f"Wet threshold (wet_threshold, {settings.wet_threshold:g} mm) must be at least "

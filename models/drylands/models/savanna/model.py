@@ -1,7 +1,7 @@
 """Grass, roots and wood under grazing, fire and variable rain (Williams and Albertson 2006)."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+import operator
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,16 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 from drylands.core.description import RAINFALL, Batch, Equilibrium, Floats, Preset, Settings, Variable
 from drylands.core.errors import InputError, unknown_name
 from drylands.core.parameters import Value
+from drylands.kernels.savanna import Constants, advance
 from drylands.models.savanna.equilibria import equilibria
-from drylands.models.savanna.factorial import factorial, step_runs
 from drylands.models.savanna.parameters import BIOMASS, MAX_BIOMASS, SavannaParameters
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 Plant = Literal["grass", "wood"]
 
 _STATES = ("grass", "roots", "wood")
+_SERIES = (*_STATES, "rainfall", "fire", "recolonised")
+_LEFT_OUT = np.empty((0, 0))
+_read_constants = operator.attrgetter(*Constants._fields)
 _EVENTS = (Variable("fire", "Fire", role="event"), Variable("recolonised", "Recolonisation", role="event"))
 
 
@@ -34,6 +34,7 @@ class Savanna(SavannaParameters):
     """
 
     key = "savanna"
+    menu_position = 4
     title = "Grazed savanna"
     summary = (
         "Grass competes with shrubs while grazing, fire and drought wear down the roots it regrows from."
@@ -107,23 +108,6 @@ class Savanna(SavannaParameters):
     def cost(self) -> float:
         return 2e-8
 
-    def factorial(
-        self,
-        vary: Mapping[str, Iterable[Value]],
-        duration: float,
-        runs: int = 100,
-        seed: int | None = None,
-        *,
-        variables: Sequence[str] = ("grass",),
-        threads: int | None = None,
-    ) -> "xr.Dataset":
-        """Simulate every combination of the values in `vary`, and keep the whole series of `variables`.
-
-        Returns a Dataset with a dim for each varied parameter, then (run, time). Each combination holds
-        the numbers that `simulate` gives for it with this seed, so all meet the same weather.
-        """
-        return factorial(self, vary, duration, runs, seed, variables, threads)
-
     def growth_rate(self, rainfall: ArrayLike, plant: Plant = "grass") -> Floats:
         """Eq. A1: the growth rate r, per year, of "grass" or "wood" in a year with this rain in mm."""
         rate = self._of(plant, "rate_slope") * np.asarray(rainfall) + self._of(plant, "rate_intercept")
@@ -181,7 +165,11 @@ class Savanna(SavannaParameters):
     def _advance(
         self, settings: Settings, batch: Batch, stops: NDArray[np.int64], out: dict[str, Floats]
     ) -> None:
-        step_runs(settings, batch, stops, out)
+        state = tuple(batch.state[name] for name in (*_STATES, "low_years"))
+        series = tuple(out.get(name, _LEFT_OUT) for name in _SERIES)
+        advance(
+            state, batch.keys, batch.tick, stops, batch.record, Constants(*_read_constants(settings)), series
+        )
 
     def equilibria_at(self, settings: Settings) -> list[Equilibrium]:
         return equilibria(settings)

@@ -42,6 +42,7 @@ class SavannaParameters(Model):
     )
     cycle_share = Quantity(
         0,
+        rain_statistic="cycle share",
         bounds=(0, 1),
         step=0.01,
         label="Rain cycle strength",
@@ -54,6 +55,7 @@ class SavannaParameters(Model):
     )
     cycle_period = Quantity(
         33,
+        rain_statistic="cycle period",
         bounds=(3, 1000),
         slider=(3, 50),
         step=1,

@@ -93,6 +93,7 @@ class SoilMoisture(SoilMoistureParameters):
     """
 
     key = "soil-moisture"
+    menu_position = 2
     title = "Moist shade"
     summary = "Soil stays moist in the shade of plants, and plants need moist soil. Bare land stays bare."
     source = (
@@ -207,7 +208,7 @@ class SoilMoisture(SoilMoistureParameters):
         death = self.drought_death * np.maximum(self.stress_point - moisture, 0) ** self.stress_exponent
         return self.response_rate * level * ((1 - level) * moisture - death)
 
-    def _check(self, settings: Settings) -> None:
+    def check_settings(self, settings: Settings) -> None:
         for lower, upper, gap in _ORDER:
             low, high = getattr(settings, lower), getattr(settings, upper)
             if high < low + gap * (1 - 1e-9):

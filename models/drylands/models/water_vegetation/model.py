@@ -72,6 +72,7 @@ class WaterVegetation(WaterVegetationParameters):
     """
 
     key = "water-vegetation"
+    menu_position = 5
     title = "Countdown to desert"
     summary = (
         "In a small, dry patch every plant and drop counts. It will turn to desert: chance decides when."
@@ -213,7 +214,7 @@ class WaterVegetation(WaterVegetationParameters):
         state = self._initial_state(self.settings(method="exact"), 1)
         return int(state["plants"][0]), int(state["water"][0])
 
-    def _check(self, settings: Settings) -> None:
+    def check_settings(self, settings: Settings) -> None:
         if settings.initial_vegetation + settings.initial_water > 1 + _ROUNDING:
             raise InputError(
                 f"Plants and water share the patch, so initial_vegetation ({settings.initial_vegetation:g}) "

@@ -9,7 +9,7 @@ from scipy import stats
 
 import drylands
 from drylands import InputError, Lattice, NoiseStability, Savanna, SoilMoisture, WaterVegetation
-from drylands.analysis.risk import ensemble
+from drylands.analysis import ensemble
 from drylands.analysis.risk.chance import risk_steps
 from drylands.core.wording import percent
 

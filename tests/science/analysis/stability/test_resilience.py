@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 import drylands
 from drylands import Lattice, NoiseStability, Savanna, SoilMoisture, WaterVegetation
-from drylands.analysis.shares import outcome
 from drylands.analysis.stability.flow import Flow
 from drylands.analysis.stability.fold_curves import fold_curves
 from drylands.analysis.stability.portraits import plane_states
+from drylands.core.progress import finish
 
 
 @settings(max_examples=25)
@@ -126,7 +126,7 @@ def test_it_says_where_a_measure_has_no_meaning(model, words):
 
 
 def test_fold_curves_match_the_cubics():
-    curves = outcome(fold_curves(Lattice(), ("stress", -1, 2.5), ("facilitation", 0.1, 0.4)))
+    curves = finish(fold_curves(Lattice(), ("stress", -1, 2.5), ("facilitation", 0.1, 0.4)))
     for kind, share in (("fold", 1 / 4), ("maxwell", 2 / 9), ("transcritical", 0)):
         stress, facilitation = curves[kind][np.isfinite(curves[kind]).all(axis=1)].T
         assert stress.size >= 21
@@ -134,5 +134,5 @@ def test_fold_curves_match_the_cubics():
 
 
 def test_a_fold_that_runs_along_the_first_axis_is_found():
-    curves = outcome(fold_curves(NoiseStability(), ("rainfall_cv", 0, 1), ("rainfall_mean", 100, 500)))
+    curves = finish(fold_curves(NoiseStability(), ("rainfall_cv", 0, 1), ("rainfall_mean", 100, 500)))
     assert curves["fold"][:-1, 1] == pytest.approx([260] * 21)

@@ -6,7 +6,7 @@ import xarray as xr
 
 import drylands
 from drylands import InputError, Lattice, NoiseStability, Savanna, SoilMoisture, WaterVegetation
-from drylands.analysis.risk import ensemble
+from drylands.analysis import ensemble
 from drylands.analysis.sweep import plan as sweep_plan
 from drylands.analysis.sweep.grid import sweep_steps
 

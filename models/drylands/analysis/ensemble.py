@@ -1,7 +1,6 @@
 """Ensembles simulated a small piece at a time, and watched for lasting degradation."""
 
 import math
-import secrets
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -11,13 +10,13 @@ from scipy.special import betaincinv
 
 from drylands.core.description import Floats
 from drylands.core.errors import InputError, check_count, check_number
-from drylands.core.run import MAX_RUNS, MAX_SEED, MAX_TICKS
-from drylands.core.wording import amount, lower_first, round_up, span
+from drylands.core.progress import per_piece
+from drylands.core.run import MAX_RUNS, MAX_TICKS
+from drylands.core.wording import lower_first, round_up, span, state_amount
 
 if TYPE_CHECKING:
     from drylands.core.model import Model
 
-PIECE_SECONDS = 0.1
 PIECE_VALUES = 400_000
 DEFAULT_LASTING = 5.0
 # Storing and scanning a sample costs this much, whatever the model.
@@ -44,7 +43,7 @@ def degradation(model: "Model", level: float | None = None, lasting: float | Non
     level = check_number("level", model.degraded_level if level is None else level, 0, 1e9)
     lasting = check_number("lasting", DEFAULT_LASTING if lasting is None else lasting, 0, 1e6)
     how_long = f"for {span(model, lasting)} in a row" if lasting > model.sample_interval else "at any time"
-    how_low = f"{amount(level, state.unit)} or less" if level else "zero"
+    how_low = f"{state_amount(state, level, 3)} or less" if level else "zero"
     return Degradation(
         level, lasting, f"Land counts as degraded if {lower_first(state.label)} is {how_low} {how_long}."
     )
@@ -57,10 +56,6 @@ def default_horizon(model: "Model") -> float:
 
 def checked_time(model: "Model", name: str, time: float) -> float:
     return check_number(name, time, model.step, MAX_TICKS * model.step / 4)
-
-
-def checked_seed(seed: int | None) -> int:
-    return secrets.randbelow(2**31) if seed is None else check_count("seed", seed, 0, MAX_SEED)
 
 
 def checked_runs(runs: int | None, rainfall: Any, default: int) -> tuple[int, Floats | None]:
@@ -147,9 +142,7 @@ class Ensemble:
 
     def is_certain(self, runs: int) -> bool:
         """Whether nothing is left to chance: the noise is off, or many runs came out exactly alike."""
-        model = self.model
-        calm = all(getattr(model, name) == value for name, value in model.calm.items() if model.applies(name))
-        return len(self.fingerprints) == 1 and (calm or runs >= 30)
+        return len(self.fingerprints) == 1 and (self.model.is_calm or runs >= 30)
 
     def times(self, index: Any) -> Floats:
         return np.round(np.asarray(index) * self.interval, 10)
@@ -159,7 +152,7 @@ class Ensemble:
         model, total = self.model, self.samples + self._needed - 1
         seconds = run_seconds(model, self.interval)
         room = PIECE_VALUES // len(model.variables)
-        together = min(PIECE_SECONDS * threads / (seconds * total), room / total)
+        together = min(per_piece(seconds * total / threads), room / total)
         together = max(threads, int(min(together, 10 * PIECE_VALUES / math.prod(model.field_shape))))
         for start in range(runs.start, runs.stop, together):
             group = slice(start, min(start + together, runs.stop))
@@ -171,7 +164,7 @@ class Ensemble:
                 first_run=start,
                 rainfall=rain[group] if rain is not None and len(rain) > 1 else rain,
             )
-            length = max(1, int(min(PIECE_SECONDS * threads / (seconds * size), room / size)))
+            length = min(per_piece(seconds * size / threads), max(1, room // size))
             spells, checksums, first = _Spells(size, self._needed), np.zeros(size, np.uint64), 0
             while first < total:
                 steps = max(1, min(length, total - max(first, 1)))
