@@ -24,7 +24,7 @@ _TRACE = 1e-100
 
 
 class Constants(NamedTuple):
-    """The model's parameters, by their public names."""
+    """The model's parameters, by their public names. The last says which `resprouting` is chosen."""
 
     rainfall_mean: float
     rainfall_cv: float
@@ -61,6 +61,7 @@ class Constants(NamedTuple):
     wood_combustion: float
     wood_burn_midpoint: float
     wood_burn_sharpness: float
+    resprouts_as_rate: bool
 
 
 @helper
@@ -119,6 +120,8 @@ def _burn(block: Block, lanes: int, year: int, grass_half: float, wood_half: flo
 def _grow(block: Block, lanes: int, given: Constants) -> None:
     """Eqs. 1 and A1 as one explicit step, then recolonisation."""
     per_root = 1.0 / given.root_threshold
+    sprouts = 0.0 if given.resprouts_as_rate else given.resprout_rate
+    sprout_rate = given.resprout_rate - sprouts
     for lane in range(lanes):
         grass, roots, wood = block.grass[lane], block.roots[lane], block.wood[lane]
         rain = block.rain[lane]
@@ -126,7 +129,7 @@ def _grow(block: Block, lanes: int, given: Constants) -> None:
         wood_rate = min(given.wood_rate_slope * rain + given.wood_rate_intercept, given.wood_rate_max)
         grass_load = grass / (given.grass_capacity_slope * rain + given.grass_capacity_intercept)
         wood_load = wood / (given.wood_capacity_slope * rain + given.wood_capacity_intercept)
-        vigour = min(roots * per_root, 1.0) * max(given.resprout_rate + grass_rate * grass, 0.0)
+        vigour = min(roots * per_root, 1.0) * max(sprouts + (sprout_rate + grass_rate) * grass, 0.0)
         grass_gain = vigour * (1.0 - grass_load - given.wood_on_grass * wood_load)
         wood_gain = wood_rate * wood * (1.0 - wood_load - given.grass_on_wood * grass_load)
         roots += given.root_growth * grass - given.root_decay * roots

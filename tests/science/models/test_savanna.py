@@ -21,13 +21,14 @@ REFERENCE = [
 ]
 
 
-def plain_run(rain, fires, grazing):
+def plain_run(rain, fires, grazing, resprouting):
     """Eq. 1 with the appendices and Table 1, written out."""
     grass, roots, wood, low_years = 1.0, 1.0, 1.0, 0
     for year, fire in zip(rain, fires, strict=True):
         cover = min(grass / 2 + wood / 6, 1)
         grass_load, wood_load = grass / (0.0028 * year + 0.59), wood / (0.0048 * year + 0.59)
-        vigour = min(roots / 0.6, 1) * (0.2 + min(0.0029 * year - 0.17, 1.2) * grass)
+        rate = min(0.0029 * year - 0.17, 1.2)
+        vigour = min(roots / 0.6, 1) * ((0.2 + rate) * grass if resprouting == "rate" else 0.2 + rate * grass)
         grass_change = (
             vigour * (1 - grass_load - 0.5 * wood_load) - (grazing + fire * cover / (0.2 + cover)) * grass
         )
@@ -41,10 +42,13 @@ def plain_run(rain, fires, grazing):
         yield grass, roots, wood, reset
 
 
+@pytest.mark.parametrize("resprouting", ["printed", "rate"])
 @pytest.mark.parametrize("grazing", [0, 0.3, 0.8])
-def test_each_year_follows_the_paper(grazing):
-    result = Savanna(grazing=grazing).simulate(200, seed=3).isel(run=0, time=slice(1, None))
-    expected = np.array(list(plain_run(result["rainfall"].values, result["fire"].values, grazing)))
+def test_each_year_follows_the_paper(grazing, resprouting):
+    model = Savanna(grazing=grazing, resprouting=resprouting)
+    result = model.simulate(200, seed=3).isel(run=0, time=slice(1, None))
+    rain, fires = result["rainfall"].values, result["fire"].values
+    expected = np.array(list(plain_run(rain, fires, grazing, resprouting)))
     assert result["fire"].any()
     assert grazing == 0 or result["recolonised"].any()
     ours = result[["grass", "roots", "wood", "recolonised"]].to_dataarray().T
@@ -160,14 +164,34 @@ def test_the_papers_figure_2_needs_the_fitted_root_threshold():
     )
 
 
-@given(st.integers(0, 10**6))
-def test_stability_is_that_of_the_yearly_map(seed):
+def test_resprouting_as_a_rate_matches_the_prototype():
+    model = Savanna(resprouting="rate", root_threshold=0.2)
+    means = model.simulate(30, 20_000, 1)["grass"].values[:, 1:].mean(1)
+    assert means.mean() == pytest.approx(0.356, abs=5e-4 + 4.5 * stats.sem(means))
+
+
+@pytest.mark.parametrize("rain", [415, 1000])
+def test_resprouting_as_a_rate_is_bistable_with_nothing_fitted(rain):
+    model = Savanna(resprouting="rate", root_threshold=0.2, grazing=0.2, rainfall_mean=rain, **Savanna.calm)
+    states = model.equilibria()
+    assert states["stable"].tolist() == [True, False, True]
+    bare, threshold, green = states[["grass", "roots", "wood"]].to_numpy()
+    for nudge, fate in ((0.95, bare), (1.05, green)):
+        start = dict(zip(("grass", "roots", "wood"), threshold * [nudge, nudge, 1], strict=True))
+        end = model.simulate(1000, seed=1, initial=start).isel(run=0, time=-1)
+        np.testing.assert_allclose([end[name] for name in start], fate, atol=1e-9)
+    assert not np.allclose(model.replace(resprouting="printed").drift(green), 0, atol=1e-3)
+
+
+@given(st.integers(0, 10**6), st.sampled_from(["printed", "rate"]))
+def test_stability_is_that_of_the_yearly_map(seed, resprouting):
     rng = np.random.default_rng(seed)
     names = "grazing root_growth root_decay wood_on_grass grass_on_wood"
     names += " grass_rate_max wood_rate_max resprout_rate"
     values = {name: rng.uniform(*Savanna.parameter(name).bounds) for name in names.split()}
-    model = Savanna(rainfall_mean=rng.uniform(100, 3000), **values)
+    model = Savanna(rainfall_mean=rng.uniform(100, 3000), resprouting=resprouting, **values)
     for *state, stable in model.equilibria().values:
+        np.testing.assert_allclose(model.drift(np.array(state, float)), 0, atol=1e-12)
         moved = model.drift(np.array(state, float)[:, None] + 1e-8 * np.eye(3)) / 1e-8
         radius = np.abs(np.linalg.eigvals(np.eye(3) + moved)).max()
         assert abs(radius - 1) < 1e-5 or stable == (radius < 1)

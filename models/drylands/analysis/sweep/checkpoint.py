@@ -35,15 +35,20 @@ def saved_request(path: Path) -> dict[str, Any] | None:
 
 
 class Checkpoint:
-    """Reads the cells finished so far, and adds more. The file is made when the first cell is added."""
+    """Reads the cells finished so far, and adds more. The file is made when the first cell is added.
 
-    def __init__(self, path: Path, request: dict[str, Any]) -> None:
+    A file written before a parameter existed ran with that parameter's value in `defaults`.
+    """
+
+    def __init__(self, path: Path, request: dict[str, Any], defaults: dict[str, Any]) -> None:
         self._path, self._request = path, request
         self._synced_at = 0.0
         if not path.parent.is_dir():
             raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
         saved = saved_request(path)
         self._started = saved is not None
+        if saved is not None and isinstance(saved.get("parameters"), dict):
+            saved["parameters"] = defaults | saved["parameters"]
         if saved is not None and saved != request:
             differences = ", ".join(name for name in request if saved.get(name) != request[name])
             raise InputError(

@@ -97,7 +97,8 @@ def sweep_steps(
         for cell, values in rows.items():
             table[cell], finished[cell] = values, True
 
-    file = None if checkpoint is None else Checkpoint(Path(checkpoint), plan.request())
+    defaults = {name: found.default for name, found in model.parameters().items() if name not in plan.axes}
+    file = None if checkpoint is None else Checkpoint(Path(checkpoint), plan.request(), defaults)
     keep(file.read(*table.shape) if file else {})
     done = resumed = int(finished.sum())
     if resumed:

@@ -5,6 +5,7 @@ With roots and wood at their own equilibria, grass G is steady where
     (η + r G)(room - crowding G) = grazing × max(G, G*)
 
 and G* is the grass whose roots are just R*. Growth is the greater over one interval of G at most.
+Resprouting as a rate has the same form, with η moved into r.
 """
 
 import math
@@ -14,6 +15,7 @@ from drylands.core.description import Equilibrium, Settings
 
 
 class _Year(NamedTuple):
+    sprouts: float
     grass_rate: float
     wood_rate: float
     grass_capacity: float
@@ -22,8 +24,14 @@ class _Year(NamedTuple):
 
 def _mean_year(settings: Settings) -> _Year:
     rain = settings.rainfall_mean
+    sprouts = settings.resprout_rate
+    grass_rate = settings.grass_rate_slope * rain + settings.grass_rate_intercept
+    grass_rate = min(grass_rate, settings.grass_rate_max)
+    if settings.resprouting == "rate":
+        sprouts, grass_rate = 0.0, grass_rate + sprouts
     return _Year(
-        min(settings.grass_rate_slope * rain + settings.grass_rate_intercept, settings.grass_rate_max),
+        sprouts,
+        grass_rate,
         min(settings.wood_rate_slope * rain + settings.wood_rate_intercept, settings.wood_rate_max),
         settings.grass_capacity_slope * rain + settings.grass_capacity_intercept,
         settings.wood_capacity_slope * rain + settings.wood_capacity_intercept,
@@ -48,7 +56,7 @@ def _is_stable(settings: Settings, year: _Year, grass: float, roots: float) -> b
     grass_load = grass / year.grass_capacity
     wood_load = 1 - settings.grass_on_wood * grass_load
     room = 1 - grass_load - settings.wood_on_grass * wood_load
-    shoots = settings.resprout_rate + year.grass_rate * grass
+    shoots = year.sprouts + year.grass_rate * grass
     uptake = min(roots / settings.root_threshold, 1.0)
     # The Jacobian of the yearly increment. Roots and wood meet only through grass.
     on_grass = uptake * (year.grass_rate * room - shoots / year.grass_capacity) - settings.grazing
@@ -75,8 +83,8 @@ def equilibria(settings: Settings) -> list[Equilibrium]:
     room = 1 - settings.wood_on_grass
     crowding = (1 - settings.wood_on_grass * settings.grass_on_wood) / year.grass_capacity
     square = -year.grass_rate * crowding
-    linear = year.grass_rate * room - settings.resprout_rate * crowding
-    constant = settings.resprout_rate * room
+    linear = year.grass_rate * room - year.sprouts * crowding
+    constant = year.sprouts * room
     sparse_gain = constant - settings.grazing * settings.root_threshold / roots_per_grass
 
     def state(grass: float) -> tuple[float, float, float]:

@@ -18,7 +18,7 @@ Plant = Literal["grass", "wood"]
 _STATES = ("grass", "roots", "wood")
 _SERIES = (*_STATES, "rainfall", "fire", "recolonised")
 _LEFT_OUT = np.empty((0, 0))
-_read_constants = operator.attrgetter(*Constants._fields)
+_read_constants = operator.attrgetter(*Constants._fields[:-1])
 _EVENTS = (Variable("fire", "Fire", role="event"), Variable("recolonised", "Recolonisation", role="event"))
 
 
@@ -31,6 +31,7 @@ class Savanna(SavannaParameters):
 
     The year's rain sets the rates r and capacities k. F is 1 in a year with fire, which burns the
     shares B. Grass that has lost its roots cannot regrow, so grazed land has two possible fates.
+    With `resprouting="rate"`, (η + r_g) G takes the place of η + r_g G.
     """
 
     key = "savanna"
@@ -45,6 +46,7 @@ class Savanna(SavannaParameters):
     )
     equations = (
         "ΔG = min(R/R*, 1) (η + rg G) (1 − G/kg − αw W/kw) − grazing × G − F Bg G",
+        "With resprouting as a rate, (η + rg) G takes the place of (η + rg G)",
         "ΔR = rr G − Lr R",
         "ΔW = rw W (1 − W/kw − αg G/kg) − F Bw W",
         "r = min(a P + b, r max) and k = c P + d, for the year's rain P",
@@ -144,7 +146,8 @@ class Savanna(SavannaParameters):
         grass, roots, wood = start
         rain = self.rainfall_mean
         grass_load, wood_load = grass / self.capacity(rain, "grass"), wood / self.capacity(rain, "wood")
-        shoots = np.maximum(self.resprout_rate + self.growth_rate(rain, "grass") * grass, 0)
+        sprouts = self.resprout_rate * grass if self.resprouting == "rate" else self.resprout_rate
+        shoots = np.maximum(sprouts + self.growth_rate(rain, "grass") * grass, 0)
         vigour = np.minimum(roots / self.root_threshold, 1) * shoots
         change = [
             vigour * (1 - grass_load - self.wood_on_grass * wood_load) - self.grazing * grass,
@@ -167,9 +170,8 @@ class Savanna(SavannaParameters):
     ) -> None:
         state = tuple(batch.state[name] for name in (*_STATES, "low_years"))
         series = tuple(out.get(name, _LEFT_OUT) for name in _SERIES)
-        advance(
-            state, batch.keys, batch.tick, stops, batch.record, Constants(*_read_constants(settings)), series
-        )
+        constants = Constants._make((*_read_constants(settings), settings.resprouting == "rate"))
+        advance(state, batch.keys, batch.tick, stops, batch.record, constants, series)
 
     def equilibria_at(self, settings: Settings) -> list[Equilibrium]:
         return equilibria(settings)

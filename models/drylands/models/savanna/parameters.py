@@ -2,7 +2,7 @@
 
 from drylands.core import parameters
 from drylands.core.model import Model
-from drylands.core.parameters import Quantity, Switch
+from drylands.core.parameters import Choice, Quantity, Switch
 
 MAX_BIOMASS = 1000.0
 BIOMASS = "kg/m²"
@@ -76,6 +76,13 @@ class SavannaParameters(Model):
         unit=BIOMASS,
         doc="With fewer roots than this grass regrows slowly; 0.6 is our fit, and the paper tables 0.2.",
     )
+    resprouting = Choice(
+        "printed",
+        options={"printed": "As printed", "rate": "As a rate"},
+        label="Resprouting rule",
+        doc="Whether η is an amount of new shoots, as the paper's equation prints it, or a rate per unit of "
+        "grass, as its table's unit suggests.",
+    )
     initial_grass = _start("grass")
     initial_roots = _start("roots")
     initial_wood = _start("wood")
@@ -89,7 +96,7 @@ class SavannaParameters(Model):
         "Recolonisation waits until roots are below this, and restores them to it.")
     resprout_rate = _constant(
         0.2, "Resprouting", "η", "kg/m² per year", (0, 1), 0.01,
-        "How fast shoots come back from healthy roots alone.")
+        "How fast shoots come back from healthy roots; read as a rate, it is per kg/m² of grass.")
     root_growth = _constant(
         0.2, "Root growth", "rr", "per year", (0.01, 1), 0.01,
         "The roots that each unit of grass adds in a year.")

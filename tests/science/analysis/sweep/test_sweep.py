@@ -1,4 +1,6 @@
 import json
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -96,6 +98,17 @@ def test_an_interrupted_sweep_computes_only_the_rest(tmp_path, computed, threads
     assert resumed.resumed == 6
     assert len(computed) == len(set(computed)) == 15
     xr.testing.assert_identical(resumed.data, drylands.sweep(Savanna(), GRID, 30, 20, resumed.data.seed).data)
+
+
+def test_a_checkpoint_from_before_a_parameter_existed_goes_on_at_its_default(tmp_path):
+    file = shutil.copy(Path(__file__).with_name("checkpoint_1.jsonl"), tmp_path)
+    assert "resprouting" not in Path(file).read_text()
+    request = {"grazing": [0.1, 0.3, 0.5]}, 30, 20, 1
+    with pytest.raises(InputError, match="differs in: parameters"):
+        drylands.sweep(Savanna(resprouting="rate"), *request, checkpoint=file)
+    resumed = drylands.sweep(Savanna(), *request, checkpoint=file)
+    assert resumed.resumed == 2
+    xr.testing.assert_allclose(resumed.data, drylands.sweep(Savanna(), *request).data, rtol=1e-12)
 
 
 @pytest.mark.parametrize("lost", [1, 2, 9, 60])
