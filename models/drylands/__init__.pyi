@@ -5,6 +5,7 @@ from .analysis.signals.spatial import spatial_indicators as spatial_indicators
 from .analysis.stability.ramp import ramp as ramp
 from .analysis.stability.resilience import resilience as resilience
 from .analysis.sweep.grid import sweep as sweep
+from .charts.plot import plot as plot
 from .core.errors import InputError as InputError
 from .experiments import reproduce as reproduce
 from .models.lattice.model import Lattice as Lattice

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from drylands.charts.chart import Bars, Chart, Layer, Line, Map, Points, Rule, bifurcation_layers
+from drylands.charts.bifurcation import bifurcation_layers
+from drylands.charts.chart import Bars, Chart, Layer, Line, Map, Points, Rule
 from drylands.core.errors import InputError
 from drylands_app.live import theory
 from drylands_app.live.frames import chosen_axis

@@ -5,8 +5,6 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from drylands.core.bifurcation import Bifurcation
-
 Colour = Literal["green", "orange", "blue", "purple", "gold", "sky", "ink", "grey"]
 """By convention vegetation is green, rain blue, danger orange, a baseline purple and theory ink."""
 POINT_NAMES = {
@@ -115,14 +113,3 @@ class Chart:
     y_range: tuple[float, float] | None = None
     log_x: bool = False
     log_y: bool = False
-
-
-def bifurcation_layers(diagram: Bifurcation, colour: Colour = "ink") -> tuple[Layer, ...]:
-    """A diagram's headline state: stable solid, unstable dashed, special points by name."""
-    lines = [
-        Line(each.values, each.states[:, 0], "Stable", colour)
-        if each.stable
-        else Line(each.values, each.states[:, 0], "Unstable", colour, "dashed")
-        for each in diagram.segments
-    ]
-    return (*lines, *(Rule("x", each.value, POINT_NAMES[each.kind]) for each in diagram.points))

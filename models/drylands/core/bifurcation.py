@@ -9,14 +9,16 @@ import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from drylands.core.description import Equilibrium, Floats
+from drylands.core.drawable import Drawable
 from drylands.core.errors import InputError
 from drylands.core.parameters import Quantity
+from drylands.core.wording import amount, figure, lower_first
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +29,12 @@ _SAMPLES = 121
 _PRECISION = 1e-12
 # Equilibria part like the square root of the distance from a fold.
 _MEETING_DISTANCE = 1e-4
+_KINDS_IN_WORDS = {
+    "fold": "a tipping point",
+    "transcritical": "a recovery point",
+    "maxwell": "a Maxwell point",
+    "stability change": "a change of stability",
+}
 
 
 class Segment(NamedTuple):
@@ -45,13 +53,35 @@ class SpecialPoint(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Bifurcation:
+class Bifurcation(Drawable):
     """A model's equilibria along one parameter."""
 
     parameter: str
     variables: tuple[str, ...]
     segments: tuple[Segment, ...]
     points: tuple[SpecialPoint, ...]
+    model: "Model | None" = field(default=None, repr=False, compare=False)
+
+    @property
+    def sentence(self) -> str:
+        """The range drawn and its special points, in words."""
+        if not (self.model and self.segments):
+            return "There is no steady state in this range."
+        lever = self.model.parameter(self.parameter)
+        values = np.concatenate([segment.values for segment in self.segments])
+        # A point at zero is located only to rounding error, which is not worth writing out.
+        places = [point.value if abs(point.value) > 1e-9 * np.ptp(values) else 0.0 for point in self.points]
+        found = [
+            f"{_KINDS_IN_WORDS[point.kind]} at {amount(place, lever.unit)}"
+            for point, place in zip(self.points, places, strict=True)
+        ]
+        if all(point.kind != "fold" for point in self.points):
+            found.append("no tipping point")
+        listed = " and ".join(filter(None, [", ".join(found[:-1]), found[-1]]))
+        return (
+            f"With {lower_first(lever.label)} from {figure(values.min())} to "
+            f"{amount(values.max(), lever.unit)}, the steady states have {listed}."
+        )
 
     @functools.cached_property
     def branches(self) -> "pd.DataFrame":
@@ -199,6 +229,5 @@ def trace_bifurcation(model: "Model", name: str, start: float | None, stop: floa
                 points.append(SpecialPoint(kind, value, max(each.state for each in found.values())))
     samples.sort(key=lambda each: each[0])
     points.sort(key=lambda each: each.value)
-    return Bifurcation(
-        name, tuple(each.name for each in model.states), tuple(_segments(samples)), tuple(points)
-    )
+    variables = tuple(state.name for state in model.states)
+    return Bifurcation(name, variables, tuple(_segments(samples)), tuple(points), model.replace())

@@ -7,7 +7,8 @@ from typing import Any
 from drylands.analysis import levers
 from drylands.analysis.stability.ramp import ramp_ends
 from drylands.analysis.stability.transition import TRIALS, Transition, transition_steps
-from drylands.charts.chart import Chart, Colour, Layer, Line, Points, bifurcation_layers
+from drylands.charts.bifurcation import branches
+from drylands.charts.chart import Chart, Colour, Layer, Line, Points
 from drylands.core.bifurcation import Bifurcation
 from drylands.core.model import Model
 from drylands.core.parameters import Count, Quantity
@@ -136,7 +137,7 @@ def _whole(
     now: dict[str, Transition],
     baseline: dict[str, Transition] | None,
 ) -> Chart:
-    lines = (each for each in bifurcation_layers(diagram, "grey") if isinstance(each, Line))
+    lines = (each for each in branches(diagram, None, "grey") if isinstance(each, Line))
     layers: list[Layer] = [
         replace(each, label="No noise" * (each.style == "solid"), thin=True) for each in lines
     ]

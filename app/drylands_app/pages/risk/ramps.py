@@ -17,7 +17,8 @@ from drylands.analysis.stability.ramp import (
     ramp_ends,
     ramp_steps,
 )
-from drylands.charts.chart import POINT_NAMES, Chart, Layer, Line, Points, Rule, Trace, bifurcation_layers
+from drylands.charts.bifurcation import branches
+from drylands.charts.chart import POINT_NAMES, Chart, Layer, Line, Points, Rule, Trace
 from drylands.core.bifurcation import Bifurcation
 from drylands.core.model import Model
 from drylands.core.parameters import Quantity, Switch
@@ -166,7 +167,7 @@ def _loop_chart(model: Model, lever: Quantity, loops: Loops) -> Chart:
         return ramp.path[lever.name], ramp.path[state.name]
 
     layers: list[Layer] = [
-        replace(each, thin=True) for each in bifurcation_layers(loops.diagram) if isinstance(each, Line)
+        replace(each, thin=True) for each in branches(loops.diagram) if isinstance(each, Line)
     ]
     if loops.faster:
         layers.append(Line(*points(loops.faster), f"{_FASTER} times as fast", "gold", thin=True))

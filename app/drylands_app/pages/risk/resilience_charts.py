@@ -10,7 +10,8 @@ import numpy as np
 from drylands.analysis.stability.flow import Flow
 from drylands.analysis.stability.portraits import PhasePlane
 from drylands.analysis.stability.resilience import Resilience
-from drylands.charts.chart import Band, Chart, Colour, Layer, Line, Points, Trace, bifurcation_layers
+from drylands.charts.bifurcation import branches
+from drylands.charts.chart import Band, Chart, Colour, Layer, Line, Points, Trace
 from drylands.core.description import Floats
 from drylands.core.parameters import Quantity
 from drylands.core.wording import amount, lower_first, setting
@@ -147,13 +148,11 @@ def margin_chart(lever: Quantity, now: Study, baseline: Study | None) -> Chart:
     layers: list[Layer] = []
     if baseline:
         lines = (
-            each
-            for each in bifurcation_layers(baseline.measures.bifurcation, "purple")
-            if isinstance(each, Line)
+            each for each in branches(baseline.measures.bifurcation, None, "purple") if isinstance(each, Line)
         )
         layers += [replace(each, label="", thin=True) for each in lines]
         layers += _place(baseline, "Baseline", "purple")
-    layers += [each for each in bifurcation_layers(found.bifurcation) if isinstance(each, Line)]
+    layers += [each for each in branches(found.bifurcation) if isinstance(each, Line)]
     summary = "No tipping point lies in this range."
     if math.isfinite(found.fold):
         level = found.state[state.name] if found.state else 0

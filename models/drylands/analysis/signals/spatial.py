@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from drylands.core.description import Floats
+from drylands.core.drawable import Drawable
 from drylands.core.errors import InputError, check_count, check_number
 from drylands.core.progress import Progress, Pulse, finish
 from drylands.core.run import checked_seed
@@ -23,7 +24,7 @@ INDICATORS = {
 
 
 @dataclass(frozen=True)
-class SpatialIndicators:
+class SpatialIndicators(Drawable):
     """A landscape's indicators beside those of its shuffles.
 
     `indicators` has a row each for variance, morans_i, mean_patch_size and largest_patch. Its columns are
@@ -39,6 +40,7 @@ class SpatialIndicators:
     seed: int
     indicators: pd.DataFrame = field(repr=False)
     patch_sizes: pd.DataFrame = field(repr=False)
+    landscape: Floats | None = field(default=None, repr=False, compare=False)
 
 
 def spatial_indicators(
@@ -104,7 +106,7 @@ def spatial_steps(
                     table[len(INDICATORS) :].set_axis(pd.Index(sizes, name="size")).drop(columns="p_value")
                 )
                 sentence = _sentence(indicators, land, bool(uniform), done)
-                result = SpatialIndicators(sentence, threshold, block, done, seed, indicators, counts)
+                result = SpatialIndicators(sentence, threshold, block, done, seed, indicators, counts, land)
             yield Progress(done / shuffles, result)
 
 

@@ -12,6 +12,7 @@ from drylands.analysis import levers
 from drylands.analysis.ensemble import checked_time
 from drylands.analysis.stability.flow import Flow
 from drylands.core.description import Floats
+from drylands.core.drawable import Drawable
 from drylands.core.errors import InputError, check_number
 from drylands.core.parameters import Count, Quantity
 from drylands.core.progress import Progress, Pulse, finish, per_piece
@@ -28,7 +29,7 @@ _LEAST_SOWING = 0.02
 
 
 @dataclass(frozen=True)
-class Ramp:
+class Ramp(Drawable):
     """The land's path as `parameter` goes out and back at `rate` per unit of time.
 
     `path` has, by time, the parameter, the headline state (the mean of the runs) and the `leg`, "out" or
@@ -48,6 +49,7 @@ class Ramp:
     sowing: float
     seed: int
     path: pd.DataFrame = field(repr=False)
+    model: "Model | None" = field(default=None, repr=False, compare=False)
 
 
 def ramp(
@@ -261,9 +263,11 @@ def _measure(
     path["leg"] = np.where(np.arange(done) <= turn, "out", "back")
     rate = float(abs(values[turn] - values[0]) / times[turn])
     falls = recovers = width = math.nan
+    at_start = model.replace(**{lever.name: values[0]})
     if done < times.size:
+        sentence = "The ramp is under way."
         return Ramp(
-            "The ramp is under way.", lever.name, rate, falls, recovers, width, math.nan, sowing, seed, path
+            sentence, lever.name, rate, falls, recovers, width, math.nan, sowing, seed, path, at_start
         )
     if level is None:
         finding = (
@@ -282,7 +286,7 @@ def _measure(
         finding = _finding(lever, starts_healthy, leaves, returns, width, late=first > turn)
     sentence = f"With {lower_first(lever.label)} taking {span(model, times[turn])} each way, {finding}."
     area = abs(float(np.trapezoid(states, values)))
-    return Ramp(sentence, lever.name, rate, falls, recovers, width, area, sowing, seed, path)
+    return Ramp(sentence, lever.name, rate, falls, recovers, width, area, sowing, seed, path, at_start)
 
 
 def _finding(

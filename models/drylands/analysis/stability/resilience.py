@@ -13,6 +13,7 @@ from drylands.analysis.stability.flow import Flow
 from drylands.analysis.stability.portraits import PhasePlane, phase_plane, potential
 from drylands.core.bifurcation import Bifurcation, SpecialPoint
 from drylands.core.description import Floats
+from drylands.core.drawable import Drawable
 from drylands.core.parameters import Quantity
 from drylands.core.progress import Progress, finish, stage
 from drylands.core.wording import amount, lower_first, percent, span
@@ -24,7 +25,7 @@ _ALMOST_ALL = 1 - 1e-6
 
 
 @dataclass(frozen=True)
-class Resilience:
+class Resilience(Drawable):
     """The resilience of the highest stable state without noise, on uniform land.
 
     `state` is that equilibrium, or None where only bare soil is stable. `fold` is the value of `parameter`
@@ -46,6 +47,7 @@ class Resilience:
     bifurcation: Bifurcation = field(repr=False)
     potential: pd.Series | None = field(default=None, repr=False)
     phase_plane: PhasePlane | None = field(default=None, repr=False)
+    model: "Model | None" = field(default=None, repr=False, compare=False)
 
 
 def resilience(model: "Model", parameter: str | None = None) -> Resilience:
@@ -77,7 +79,9 @@ def resilience_steps(model: "Model", parameter: str | None = None) -> Iterator[P
         return_time = 1 / slowest if slowest > 0 else math.inf
         shock = yield from _smallest_shock(flow, healthy)
     sentence = _sentence(flow, lever, edge, return_time, shock)
-    result = Resilience(sentence, state, lever.name, fold, abs(fold - now), return_time, shock, diagram)
+    result = Resilience(
+        sentence, state, lever.name, fold, abs(fold - now), return_time, shock, diagram, model=model
+    )
     if len(flow.moving) == 1:
         yield Progress(1.0, replace(result, potential=potential(flow)))
         return

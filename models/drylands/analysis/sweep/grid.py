@@ -20,6 +20,7 @@ from drylands.analysis.sweep.cluster import on_cluster
 from drylands.analysis.sweep.plan import Plan, Rows, compute, make_plan
 from drylands.analysis.sweep.summaries import summaries
 from drylands.core.description import Floats
+from drylands.core.drawable import Drawable
 from drylands.core.progress import PIECE_SECONDS, Progress, finish, per_piece
 from drylands.core.results import provenance
 from drylands.core.run import checked_seed
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Drawable):
     """Summaries over a grid of settings.
 
     `data` has a dimension for each varied parameter and a variable for each summary, with units in their
@@ -45,6 +46,7 @@ class Sweep:
     resumed: int
     data: "xr.Dataset" = field(repr=False)
     finished: NDArray[np.bool_] = field(repr=False)
+    model: "Model | None" = field(default=None, repr=False, compare=False)
 
 
 def sweep(
@@ -174,7 +176,9 @@ def _result(plan: Plan, table: Floats, finished: NDArray[np.bool_], resumed: int
     if plan.rule:
         attrs |= {"degraded_level": plan.rule.level, "degraded_lasting": plan.rule.lasting}
     sentence = _sentence(plan, model, table[finished, 0], finished.size)
-    return Sweep(sentence, resumed, xr.Dataset(data, coords, attrs), finished.reshape(plan.shape).copy())
+    return Sweep(
+        sentence, resumed, xr.Dataset(data, coords, attrs), finished.reshape(plan.shape).copy(), model
+    )
 
 
 def _sentence(plan: Plan, model: "Model", first_summary: Floats, cells: int) -> str:
