@@ -20,6 +20,7 @@ lint: $(VENV)/.test-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 benchmarks: $(VENV)/.test-tools
 	$(BIN)/pip install --quiet -c constraints.txt -e ".[benchmarks]"

@@ -1,6 +1,6 @@
 """The ensemble simulators beside their peers, on two threads, and at ten times the size.
 
-    python -m benchmarks.ensembles [time_to_desert savanna_factorial two_threads scaling memory]
+    python -m benchmarks.ensembles [time_to_desert savanna_factorial many_settings two_threads scaling memory]
 
 Each peer must give the same statistics before it is timed. One-core ratios use CPU time; the thread
 ratios use the wall clock, and need two idle cores.
@@ -161,6 +161,24 @@ def savanna_factorial() -> Iterator[Row]:
     yield row("The same as 324 calls of `simulate`, beside NumPy across all runs", looped, plain)
 
 
+def many_settings() -> Iterator[Row]:
+    """Every setting has a rain of its own, so none can replay another's, and all cost about the same."""
+    for model in (
+        drylands.NoiseStability(),
+        drylands.SoilMoisture(rainfall_mean=480, rainfall_cv=0.3),
+        drylands.Savanna(),
+        drylands.WaterVegetation(),
+    ):
+        vary = {"rainfall_mean": model.rainfall_mean * np.linspace(0.99, 1.01, 324)}
+        many, one = cpu_times(
+            functools.partial(model.factorial, vary, YEARS, RUNS, 1, every=1, threads=1),
+            functools.partial(model.simulate, YEARS, 324 * RUNS, 1, every=1, threads=1),
+            repeats=3,
+        )
+        measure = f"324 settings × 100 runs, beside one call with 32,400 runs: {model.key}"
+        yield Row(measure, many / one, at_most=1.5, detail=f"{many:.3f} s and {one:.3f} s")
+
+
 def hash_pages(threads: int) -> None:
     """Work that shares nothing and holds no lock."""
     with ThreadPoolExecutor(threads) as pool:
@@ -217,7 +235,7 @@ def memory() -> Iterator[Row]:
     )
 
 
-MEASURES = (time_to_desert, savanna_factorial, two_threads, scaling, memory)
+MEASURES = (time_to_desert, savanna_factorial, many_settings, two_threads, scaling, memory)
 
 if __name__ == "__main__":
     chosen = [each for each in MEASURES if each.__name__ in sys.argv[1:]] or MEASURES

@@ -7,7 +7,15 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """An argument or a file that cannot be used. The message says why."""
+    """An argument or a file that cannot be used. The message says why.
+
+    Example:
+        >>> try:
+        ...     drylands.Savanna(grazing=2)
+        ... except drylands.InputError as error:
+        ...     print(error)
+        Grazing (grazing) must be a number from 0 to 1 per year, not 2.
+    """
 
 
 def quoted(value: object) -> str:

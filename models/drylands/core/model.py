@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 class Model(Configurable):
     """A dryland model: its parameters, its simulator and its equilibria.
 
-    Keyword arguments set parameters. An unknown name or a value out of range raises ValueError.
+    Keyword arguments set parameters. An unknown name or a value out of range raises InputError.
     """
 
     menu_position: ClassVar[int] = 99
@@ -58,7 +58,15 @@ class Model(Configurable):
         return settings
 
     def update(self, **changes: Any) -> None:
-        """Set several parameters, or none of them if any is refused."""
+        """Set several parameters, or none of them if any is refused.
+
+        Args:
+            **changes: New values of parameters, each in its own unit.
+
+        Example:
+            >>> model = drylands.NoiseStability()
+            >>> model.update(dry_threshold=400, wet_threshold=500)
+        """
         self.settings(**changes)
         self.param.update(**changes)
 
@@ -147,14 +155,25 @@ class Model(Configurable):
     ) -> "xr.Dataset":
         """Simulate independent runs.
 
-        Returns a Dataset with dims (run, time). Time starts at 0 with the initial state and ends at the
-        last whole step within `duration`. Units are in each variable's attrs; the parameters and the
-        seed are in the Dataset's.
+        Args:
+            duration: The length of each run, in `time_unit`.
+            runs: How many; 1 by default.
+            seed: Drawn afresh by default.
+            every: The time between samples, in `time_unit`; by default the model's own.
+            rainfall: A record, or yearly totals in mm (one row, or a row per run), which replaces the
+                random rain and repeats if it is too short. By default the rain is random.
+            initial: Starting states by name, in their own units; by default the model's own start.
+            fields: Whether to keep a spatial model's whole landscape; off by default.
+            threads: All cores by default. It never changes the numbers.
 
-        `seed` is drawn afresh if None. `every` is the time between samples. `rainfall` is a record, or
-        yearly totals in mm (one row, or a row per run), which replaces the random rain and repeats if
-        it is too short. `initial` overrides states by name. `fields` adds a spatial model's whole
-        landscape. `threads` defaults to all cores and never changes the numbers.
+        Returns:
+            A Dataset with dims (run, time). Time starts at 0 with the initial state and ends at the last
+            whole step within `duration`. Units are in each variable's attrs; the parameters and the seed are
+            in the Dataset's.
+
+        Example:
+            >>> drylands.Savanna().simulate(100, runs=20, seed=1)["grass"].shape
+            (20, 101)
         """
         run = self.start(seed, runs=runs, rainfall=rainfall, initial=initial)
         return run.advance(duration, every=every, fields=fields, threads=threads, include_start=True)
@@ -170,7 +189,18 @@ class Model(Configurable):
     ) -> Run:
         """Start a live run, which follows this model's parameters as they change.
 
-        It gives the same numbers as runs `first_run` onwards of `simulate` with the same seed.
+        Args:
+            seed: Drawn afresh by default.
+            runs: How many advance together; 1 by default.
+            first_run: They are the runs of `simulate` from this one on; 0 by default.
+            rainfall: As in `simulate`; by default the rain is random.
+            initial: As in `simulate`; by default the model's own start.
+
+        Example:
+            >>> run = drylands.Savanna().start(seed=1)
+            >>> stretch = run.advance(10)
+            >>> run.time
+            10.0
         """
         run = Run(self, seed, runs, first_run)
         if rainfall is not None:
@@ -219,7 +249,12 @@ class Model(Configurable):
     # Theory
 
     def equilibria(self) -> "pd.DataFrame":
-        """The steady states without noise: a column per state variable, and `stable`. Lowest first."""
+        """The steady states without noise: a column per state variable, and `stable`. Lowest first.
+
+        Example:
+            >>> drylands.NoiseStability().equilibria()["cover"].tolist()
+            [0.0, 0.5, 1.0]
+        """
         # Imported here, as elsewhere, because the live view starts sooner without it.
         import pandas as pd
 
@@ -230,18 +265,45 @@ class Model(Configurable):
     def bifurcation(
         self, parameter: str | None = None, start: float | None = None, stop: float | None = None
     ) -> Bifurcation:
-        """The equilibria as `parameter` goes from `start` to `stop` (by default, along its slider)."""
+        """The equilibria without noise along one parameter, and the special points between them.
+
+        Args:
+            parameter: A numeric parameter's name; by default the one along which the model tips.
+            start: One end of the range, in the parameter's unit; by default its slider's lower end.
+            stop: The other end; by default its slider's upper end.
+
+        Example:
+            >>> drylands.Lattice().bifurcation("stress", 1.9, 2.2).special_points["kind"].tolist()
+            ['fold']
+        """
         return trace_bifurcation(self, self.control if parameter is None else parameter, start, stop)
 
     def stationary_density(self, points: ArrayLike) -> Floats | None:
-        """Theory's density of the headline state among living runs, or None where there is no theory."""
+        """Theory's density of the headline state among living runs, or None where there is no theory.
+
+        Args:
+            points: Values of the headline state, in its unit.
+
+        Example:
+            >>> drylands.NoiseStability().stationary_density([0.6, 0.7]).shape
+            (2,)
+        """
         return None
 
     def drift(self, state: ArrayLike) -> Floats:
-        """The rate of change without noise, per unit of time. The first axis runs over `states`."""
+        """The rate of change without noise, per unit of time.
+
+        Args:
+            state: Each state in its own unit. The first axis runs over `states`.
+
+        Example:
+            >>> drylands.NoiseStability().drift([0.5]).tolist()
+            [0.0]
+        """
         raise NotImplementedError
 
-    # Hooks. Those that take settings read nothing else, so that analyses can vary them cheaply.
+    # Hooks, which a model provides. Analyses call only the public ones.
+    # Those that take settings read nothing else, so that analyses can vary them cheaply.
 
     def check_settings(self, settings: Settings) -> None:
         """Raise InputError if the values, each within its bounds, do not fit together."""
@@ -260,6 +322,7 @@ class Model(Configurable):
         raise NotImplementedError
 
     def equilibria_at(self, settings: Settings) -> list[Equilibrium]:
+        """The steady states without noise."""
         raise NotImplementedError
 
     def landmarks_at(self, settings: Settings) -> dict[str, float]:

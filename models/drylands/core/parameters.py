@@ -1,6 +1,6 @@
 """Parameter types that carry all that a slider, link, flag, message or table needs."""
 
-from typing import Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 import param
@@ -39,6 +39,10 @@ class Parameter(param.Parameter):
     ) -> None:
         super().__init__(default=default, label=label, doc=doc, **native)
         self.symbol, self.unit, self.prominent, self.restarts = symbol, unit, prominent, restarts  # type: ignore[misc]
+
+    if not TYPE_CHECKING:
+        # No value is ever a callable, so param.Number's search for one would only cost time.
+        __get__ = param.Parameter.__get__
 
     def __set__(self, owner: Any, value: Any) -> None:
         super().__set__(owner, self.clean(value))

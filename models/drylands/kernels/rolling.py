@@ -1,9 +1,11 @@
 """Statistics in a trailing window, and their rank correlation with time."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from drylands.core.description import Floats
 from drylands.kernels.compile import kernel
+
+Floats = NDArray[np.float64]
 
 
 @kernel

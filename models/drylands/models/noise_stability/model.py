@@ -69,6 +69,9 @@ class NoiseStability(Model):
 
     Each year draws one growing-season rainfall R from a gamma law. With steady rain the land is bare or
     full; erratic rain holds it in between.
+
+    Example:
+        >>> result = drylands.NoiseStability(rainfall_cv=0.6).simulate(10, seed=1)
     """
 
     key = "noise-stability"
@@ -158,11 +161,21 @@ class NoiseStability(Model):
         return 1e-7 * (1 + stiffness)
 
     def switching(self) -> Switching | None:
-        """P1 and c+ of the theory. None where practically every year falls on one side of R1."""
+        """P1 and c+ of the theory. None where practically every year falls on one side of R1.
+
+        Example:
+            >>> round(drylands.NoiseStability().switching().dry_chance, 4)
+            0.3853
+        """
         return _switching(self.settings())
 
     def stationary_mode(self) -> float | None:
-        """The theory's likeliest cover between 0 and 1, or None. Where c+ > 0 it is only metastable."""
+        """The theory's likeliest cover between 0 and 1, or None. Where c+ > 0 it is only metastable.
+
+        Example:
+            >>> round(drylands.NoiseStability().stationary_mode(), 2)
+            0.67
+        """
         switching = self.switching()
         if switching is None or switching.threshold >= 1 - 1e-6:
             return None

@@ -90,6 +90,9 @@ class SoilMoisture(SoilMoistureParameters):
 
     with <s> = (1-v) <s>_bare + v <s>_vegetated at the year's rain. Soil under plants dries more slowly,
     so over a range of rainfall both bare and green land can last.
+
+    Example:
+        >>> result = drylands.SoilMoisture(rainfall_mean=450).simulate(10, seed=1)
     """
 
     key = "soil-moisture"
@@ -171,9 +174,15 @@ class SoilMoisture(SoilMoistureParameters):
         return 5e-8 + 1e-7 * self.rainfall_mean * _storms_per_mm(self.settings()) if self.storms else 1.5e-6
 
     def mean_moisture(self, rainfall: ArrayLike | None = None, ground: str | None = None) -> Floats:
-        """The long-run mean moisture under storms, for each season's rain in mm.
+        """The long-run mean moisture under storms, as a share of the pore space.
 
-        `ground` is "bare" or "vegetated". Either argument defaults to the model's own value.
+        Args:
+            rainfall: The rain of a season, in mm; by default the model's own.
+            ground: "bare" or "vegetated"; by default the model's own.
+
+        Example:
+            >>> round(float(drylands.SoilMoisture().mean_moisture(300, "bare")), 3)
+            0.203
         """
         settings = self.settings(ground=self.ground if ground is None else ground)
         rain = _within("rainfall", self.rainfall_mean if rainfall is None else rainfall, MAX_RAIN)
@@ -183,7 +192,16 @@ class SoilMoisture(SoilMoistureParameters):
         return means.reshape(rain.shape)[()]
 
     def losses(self, moisture: ArrayLike, ground: str | None = None) -> Floats:
-        """Evaporation plus drainage at each moisture, in mm a day, from "bare" or "vegetated" ground."""
+        """Evaporation plus drainage, in mm a day.
+
+        Args:
+            moisture: Shares of the pore space, from 0 to 1.
+            ground: "bare" or "vegetated"; by default the model's own.
+
+        Example:
+            >>> round(float(drylands.SoilMoisture().losses(0.42, "bare")), 1)
+            4.0
+        """
         settings = self.settings(ground=self.ground if ground is None else ground)
         soil, levels = _soil(settings, settings.ground), _within("moisture", moisture, 1)
         draining = np.expm1(soil.steepness * np.maximum(levels - soil.field_capacity, 0))

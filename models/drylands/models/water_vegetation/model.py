@@ -69,6 +69,9 @@ class WaterVegetation(WaterVegetationParameters):
 
     with S = A √R J / L^1.5 and d = M / L. All times are reported in years. In the paper's range of
     rainfall the patch always dies, and the question is when.
+
+    Example:
+        >>> result = drylands.WaterVegetation(plant="grass").simulate(10, seed=1)
     """
 
     key = "water-vegetation"
@@ -146,9 +149,19 @@ class WaterVegetation(WaterVegetationParameters):
     ) -> Floats:
         """The years until each run has no plants: inf where it still has some at `horizon`.
 
-        These are the runs that `start` gives for the same seed and `first_run`, under the model's
-        `method`. The smooth methods end at `desert_level`, and are timed to the next 0.01 year.
-        `threads` defaults to all cores and never changes the numbers.
+        These are the runs that `start` gives, under the model's `method`. The smooth methods end at
+        `desert_level`, and are timed to the next 0.01 year.
+
+        Args:
+            runs: How many; 1 by default.
+            seed: Drawn afresh by default.
+            horizon: The years to wait; 1,000 by default.
+            threads: All cores by default. It never changes the numbers.
+            first_run: The number of the first run; 0 by default.
+
+        Example:
+            >>> drylands.WaterVegetation().time_to_desert(runs=10, seed=1).shape
+            (10,)
         """
         horizon = check_number("horizon", horizon, 0, _MAX_YEARS)
         threads = thread_count(threads)
@@ -167,14 +180,25 @@ class WaterVegetation(WaterVegetationParameters):
         """The jump process's exact mean years to desert, from the backward equation, whatever the `method`.
 
         It stays accurate however long the patch lasts. Refused for a capacity above 1,200.
+
+        Example:
+            >>> round(drylands.WaterVegetation(capacity=50).mean_time_to_desert())
+            26
         """
         plants, water = self._whole_start()
         return theory.mean_time(self.capacity, _rates(self.settings()), plants, water) if plants else 0.0
 
     def survival(self, times: ArrayLike) -> Floats:
-        """The jump process's exact chance of still having plants at each of `times`, in years.
+        """The jump process's exact chance of still having plants.
 
         Good to about 1e-8, whatever the `method`. Refused for a capacity above 1,200.
+
+        Args:
+            times: Years since the start.
+
+        Example:
+            >>> drylands.WaterVegetation(capacity=50).survival([0, 1000]).round(3).tolist()
+            [1.0, 0.0]
         """
         try:
             years = np.asarray(times, dtype=float)

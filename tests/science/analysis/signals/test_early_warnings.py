@@ -38,7 +38,6 @@ def test_it_agrees_with_a_plain_computation(size, window, bandwidth, seed):
 
 
 def test_it_agrees_with_ewstools():
-    pytest.importorskip("ewstools")
     from benchmarks.early_warnings import with_ewstools
 
     values = red_noise(np.linspace(0, 0.9, 400), 1)
