@@ -22,11 +22,15 @@ _OPTIONS = (
     "decimal",
     "blank_days",
     "use_remarks",
+    "latitude",
+    "longitude",
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="CSV, text, GHCN .dly or Excel; - for standard input")
+    parser.add_argument(
+        "file", metavar="FILE", help="CSV, text, GHCN .dly, Excel or NetCDF; - for standard input"
+    )
     add_reading_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
 
@@ -34,6 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
     """The flags that answer questions about a file."""
     parser.add_argument("--series", metavar="NAME", help="the station or column, where there are several")
+    parser.add_argument(
+        "--latitude", type=float, metavar="DEGREES", help="north, of a place in a NetCDF file"
+    )
+    parser.add_argument("--longitude", type=float, metavar="DEGREES", help="east; west is negative")
     parser.add_argument("--unit", help="mm, inch, cm, m, '0.1 mm', '0.01 inch' or mm/day")
     parser.add_argument(
         "--year-start", type=int, metavar="MONTH", help="the month, 1 to 12, that starts a rain year"
@@ -82,6 +90,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _question_text(asked: AmbiguousFileError) -> str:
+    if asked.argument == "latitude":
+        return f"{asked.question} Add --latitude and --longitude."
     lines = [f"{asked.question} Add one of:"]
     for choice, words in asked.labels.items():
         if asked.argument == "day_first":

@@ -9,6 +9,7 @@ from drylands.core.description import Floats
 from drylands.core.errors import InputError, quoted
 from drylands.records.files.sheets import read_sheets
 from drylands.records.files.source import File, load
+from drylands.records.netcdf.detect import check_position, is_netcdf
 from drylands.records.rain.codes import declared_codes
 from drylands.records.rain.picking import check_answers, previewing
 from drylands.records.tables.candidates import Candidate, choose, find_candidates, holds_numbers
@@ -49,7 +50,13 @@ class _Axis:
 
 
 def read_series(
-    path: File, series: str | None = None, *, day_first: bool | None = None, decimal: str | None = None
+    path: File,
+    series: str | None = None,
+    *,
+    day_first: bool | None = None,
+    decimal: str | None = None,
+    latitude: float | None = None,
+    longitude: float | None = None,
 ) -> SeriesRecord:
     """Read one series from any file that `read_rainfall` could open, for `early_warnings`.
 
@@ -57,7 +64,14 @@ def read_series(
     rows. Values at the same time are averaged. The arguments and errors are those of `read_rainfall`.
     """
     check_answers(day_first, decimal)
+    position = check_position(latitude, longitude)
+    if is_netcdf(path):
+        from drylands.records.netcdf import reading  # Only now, since xarray is slow to load.
+
+        return reading.read_series(path, series, position)
     contents = find_tables(read_sheets(load(path)))
+    if position:
+        raise InputError("latitude and longitude pick a place in a NetCDF file, and this is not one.")
     if not contents.tables:
         raise InputError("No table of numbers was found in the file.")
     longest = max(each.cells.size for each in contents.tables)

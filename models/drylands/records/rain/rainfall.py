@@ -10,6 +10,7 @@ import pandas as pd
 from drylands.core.errors import InputError, check_count, check_number, quoted
 from drylands.records.files.sheets import read_sheets
 from drylands.records.files.source import File, load
+from drylands.records.netcdf.detect import check_position, is_netcdf
 from drylands.records.questions import AmbiguousFileError, listed
 from drylands.records.rain import totals
 from drylands.records.rain.codes import Amounts, read_amounts, remove_codes
@@ -35,6 +36,8 @@ def read_rainfall(
     decimal: str | None = None,
     blank_days: str | None = None,
     use_remarks: bool = False,
+    latitude: float | None = None,
+    longitude: float | None = None,
 ) -> RainfallRecord:
     """Read daily, monthly or yearly rain from a text file or a workbook, as its provider wrote it.
 
@@ -46,6 +49,7 @@ def read_rainfall(
     then given their month's usual rain. `day_first` and `decimal` ("." or ",") settle 01/02/2024 and
     1,234. `blank_days` is "missing" or "dry", for a diary that lists only wet days. `use_remarks` counts an
     empty day as dry where a remark calls it a trace or says that its rain was measured later.
+    `latitude` and `longitude`, in degrees north and east, pick the cell or station of a NetCDF file.
 
     Raises AmbiguousFileError, which names the argument that settles it, if the file can be read in more
     than one way, and InputError if it cannot be read or has no complete year.
@@ -56,7 +60,14 @@ def read_rainfall(
     check_answers(day_first, decimal)
     if blank_days not in (None, "missing", "dry"):
         raise InputError(f"blank_days must be 'missing' or 'dry', not {quoted(blank_days)}.")
+    position = check_position(latitude, longitude)
+    if is_netcdf(path):
+        from drylands.records.netcdf import reading  # Only now, since xarray is slow to load.
+
+        return reading.read_rainfall(path, series, position, told, year_start or 1, allow_missing)
     source = load(path)
+    if position:
+        raise InputError("latitude and longitude pick a place in a NetCDF file, and this is not one.")
     contents = find_tables(read_sheets(source))
     candidate, others, notes = pick_rain(contents, series, day_first)
     with previewing(candidate.table, candidate):
