@@ -7,7 +7,7 @@ import sys
 import textwrap
 from typing import Any
 
-from drylands.charts.climate import findings
+from drylands.analysis.climate.findings import findings
 from drylands.core.errors import InputError
 from drylands.records import AmbiguousFileError, RainfallRecord, read_rainfall
 from drylands.records.tables.words import MONTH_NAMES

@@ -10,6 +10,7 @@ from drylands_app.export.script import python_script
 from drylands_app.live.playback import Playback
 from drylands_app.scenario.files import SavedScenario, write_scenario
 from drylands_app.scenario.scenario import View
+from drylands_app.server.downloads import download_message
 
 
 def _history_csv(playback: Playback) -> bytes:
@@ -42,4 +43,4 @@ def take_away(what: str, playback: Playback, view: View, lesson_text: str) -> di
         file = chart_file(LIVE_CHARTS[plot](playback, view), kind)
     else:
         raise unknown_name("thing to save", what, ["script", "scenario", "report", *LIVE_CHARTS])
-    return {"download": file.message()}
+    return {"download": download_message(*file)}

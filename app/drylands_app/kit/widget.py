@@ -10,7 +10,7 @@ import param
 from panel.custom import JSComponent
 from panel.io.state import set_curdoc
 
-from drylands.charts.files import Download
+from drylands_app.server.downloads import download_message
 from drylands_app.server.faults import explain
 
 
@@ -65,7 +65,7 @@ class Widget(pn.viewable.Viewer):
 
     def download(self, name: str, content: bytes) -> None:
         """Have the visitor's browser save a file."""
-        self._send(download=Download(name, content).message())
+        self._send(download=download_message(name, content))
 
     def _update(self, **changes: Any) -> None:
         self._spec |= changes

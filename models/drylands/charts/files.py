@@ -1,6 +1,5 @@
-"""Files for a visitor to save."""
+"""A chart as a named file."""
 
-import base64
 import re
 from typing import NamedTuple
 
@@ -14,10 +13,6 @@ CHART_FORMATS = ("csv", "png", "svg")
 class Download(NamedTuple):
     name: str
     content: bytes
-
-    def message(self) -> dict[str, str]:
-        """Downloads travel over the visitor's own connection, so they have no address to guard."""
-        return {"name": self.name, "base64": base64.b64encode(self.content).decode()}
 
 
 def file_stem(title: str) -> str:

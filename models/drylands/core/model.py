@@ -35,6 +35,8 @@ class Model(Configurable):
     """The parameter along which the bifurcation diagram is first drawn."""
     calm: ClassVar[Mapping[str, Value]] = {}
     """The parameter values that switch all randomness off."""
+    noise_levels: ClassVar[tuple[str, float, float] | None] = None
+    """The parameter that sets a landscape's noise, with a value for strong noise and one for weak."""
     rainfall_range: ClassVar[tuple[float, float] | None] = None
     """The yearly rain, in mm, that the model was built for. None if a record cannot drive it."""
     rainfall_is_seasonal: ClassVar[bool] = False
@@ -133,6 +135,15 @@ class Model(Configurable):
     def field_shape(self) -> tuple[int, ...]:
         """The shape of the landscape. Empty for a model without space."""
         return ()
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether the landscape's opposite edges touch."""
+        return False
+
+    def noisy_landscape(self, shape: tuple[int, ...]) -> dict[str, Value]:
+        """For a model with `noise_levels`: the values that start it all green, with noise, in this shape."""
+        raise NotImplementedError
 
     @property
     def cost(self) -> float:

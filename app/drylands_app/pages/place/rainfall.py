@@ -4,9 +4,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from drylands.analysis.climate.findings import findings
 from drylands.analysis.climate.sites import sites
 from drylands.analysis.climate.statistics import Climate
-from drylands.charts.climate import findings, record_chart, spread_chart
+from drylands.charts.climate import record_chart, spread_chart
 from drylands.core.errors import InputError
 from drylands.core.parameters import Count, Switch
 from drylands.records import RainfallRecord, read_rainfall

@@ -98,6 +98,7 @@ class Lattice(LatticeParameters):
         ),
     )
     control = "stress"
+    noise_levels = ("noise_interval", 30, 200)
     calm: ClassVar[dict[str, Value]] = {"noise": False}
 
     @property
@@ -142,6 +143,13 @@ class Lattice(LatticeParameters):
     @property
     def field_shape(self) -> tuple[int, ...]:
         return (self.sites,) * self.dimensions
+
+    @property
+    def is_periodic(self) -> bool:
+        return self.boundary == "periodic"
+
+    def noisy_landscape(self, shape: tuple[int, ...]) -> dict[str, Value]:
+        return {"noise": True, "initial_state": "vegetated", "dimensions": len(shape), "sites": shape[0]}
 
     @property
     def cost(self) -> float:

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from drylands import InputError, Lattice, NoiseStability, Savanna, WaterVegetation, read_rainfall
+from drylands.analysis.climate.findings import findings
 from drylands.analysis.climate.sites import sites
-from drylands.charts.climate import findings, record_chart, spread_chart
+from drylands.charts.climate import record_chart, spread_chart
 from drylands.records import RainfallRecord
 
 YEARS = np.arange(1901, 2021)
