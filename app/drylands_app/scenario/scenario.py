@@ -4,11 +4,11 @@ import secrets
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from drylands.core.description import Floats
 from drylands.core.errors import InputError
+from drylands.core.inputs import yearly_rain
 from drylands.core.model import Model
 from drylands_app.server import limits
 
@@ -28,13 +28,8 @@ class Rainfall(NamedTuple):
 
 
 def rainfall_record(name: object, years: ArrayLike) -> Rainfall:
-    try:
-        values = np.array(getattr(years, "annual", years), dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError("A rainfall record must be a list of numbers.") from None
-    if values.ndim == 2 and len(values):
-        values = values[0]
-    if values.ndim != 1 or not 0 < values.size <= limits.MAX_RECORD_YEARS:
+    values = yearly_rain(years).rows[0]
+    if values.size > limits.MAX_RECORD_YEARS:
         raise InputError(f"A rainfall record must hold 1 to {limits.MAX_RECORD_YEARS:,} years.")
     return Rainfall(str(name)[:120] or "your record", values)
 

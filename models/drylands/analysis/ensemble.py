@@ -10,6 +10,7 @@ from scipy.special import betaincinv
 
 from drylands.core.description import Floats
 from drylands.core.errors import InputError, check_count, check_number
+from drylands.core.inputs import yearly_rain
 from drylands.core.progress import per_piece
 from drylands.core.run import MAX_RUNS, MAX_TICKS
 from drylands.core.wording import lower_first, round_up, span, state_amount
@@ -62,10 +63,7 @@ def checked_runs(runs: int | None, rainfall: Any, default: int) -> tuple[int, Fl
     """The number of runs, and the rain in rows. A row per run settles the number."""
     if rainfall is None:
         return check_count("runs", default if runs is None else runs, 1, MAX_RUNS), None
-    try:
-        rows = np.atleast_2d(np.array(getattr(rainfall, "annual", rainfall), dtype=float))
-    except (TypeError, ValueError, OverflowError):
-        raise InputError("rainfall must be a record, or yearly totals in mm.") from None
+    rows = yearly_rain(rainfall).rows
     fallback = len(rows) if len(rows) > 1 else default
     runs = check_count("runs", fallback if runs is None else runs, 1, MAX_RUNS)
     if len(rows) not in (1, runs):

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from drylands.core.description import Batch, Floats, Settings
 from drylands.core.errors import InputError, check_count, check_number, is_number, quoted, unknown_name
+from drylands.core.inputs import as_state, yearly_rain
 from drylands.core.progress import per_piece
 from drylands.core.results import Stretch, as_dataset
 from drylands.core.threads import in_parts, thread_count
@@ -26,7 +27,6 @@ MAX_RUNS = 10_000_000
 MAX_TICKS = 2**48
 MAX_VALUES = 500_000_000
 """The most numbers that one result or one state may hold: 4 GB."""
-MAX_RAIN = 30_000.0
 _SECONDS_WORTH_A_THREAD = 0.002
 
 
@@ -38,13 +38,6 @@ def checked_seed(seed: int | None) -> int:
 def _check_size(values: float, remedy: str) -> None:
     if values > MAX_VALUES:
         raise InputError(f"That needs {values:.3g} numbers, above the limit of {MAX_VALUES:,}. {remedy}")
-
-
-def _as_floats(name: str, values: Any) -> Floats:
-    try:
-        return np.array(values, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name} must be numbers, not {quoted(values)}.") from None
 
 
 class Run:
@@ -123,10 +116,10 @@ class Run:
         if unknown := [name for name in states if name not in names]:
             raise unknown_name("state variable", unknown[0], names)
         # In the model's order, since a later state may have to fit beside an earlier one.
-        for name in (each for each in names if each in states):
-            values = _as_floats(name, states[name])
+        for name, unit in ((state.name, state.unit) for state in self.model.states if state.name in states):
+            values = as_state(name, states[name], ("run", *self._space), unit)
             if not (np.isfinite(values) & (values >= 0)).all():
-                raise InputError(f"{name} must be finite and not negative.")
+                raise InputError(f"{name} must be finite and not negative, with none missing.")
             try:
                 values = np.broadcast_to(values, shape)
             except ValueError:
@@ -144,11 +137,9 @@ class Run:
             return
         if self.model.rainfall_range is None:
             raise InputError(f"The {self.model.key} model has no rainfall, so a record cannot drive it.")
-        record = np.atleast_2d(_as_floats("rainfall", getattr(rainfall, "annual", rainfall)))
-        if record.ndim > 2 or record.size == 0 or len(record) not in (1, self.runs):
+        record = yearly_rain(rainfall).rows
+        if len(record) not in (1, self.runs):
             raise InputError("rainfall must hold at least one year, in one row or in a row per run.")
-        if not ((record >= 0) & (record <= MAX_RAIN)).all():
-            raise InputError(f"rainfall must be from 0 to {MAX_RAIN:g} mm in every year, with none missing.")
         # Kernels index the record by the run's own year.
         self._batch.record = np.ascontiguousarray(np.roll(record, self.years_done, axis=1))
 
@@ -167,8 +158,13 @@ class Run:
         twin.model, twin._batch = self.model.replace(), copy.deepcopy(self._batch)
         return twin
 
+    @property
+    def _space(self) -> tuple[str, ...]:
+        return ("y", "x")[2 - len(self.model.field_shape) :]
+
     def _sites(self, where: ArrayLike | None) -> NDArray[np.bool_]:
-        sites = np.asarray(True if where is None else where, dtype=bool)
+        marks = as_state("where", True if where is None else where, self._space, unit=None)
+        sites = (marks != 0) & ~np.isnan(marks)
         if sites.shape not in ((), self.model.field_shape):
             raise InputError(f"where must have the shape {self.model.field_shape}, not {sites.shape}.")
         return sites

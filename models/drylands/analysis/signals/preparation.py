@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 
 from drylands.core.description import Floats
-from drylands.core.errors import InputError, is_number, quoted
+from drylands.core.errors import InputError, quoted
+from drylands.core.inputs import as_series
+from drylands.core.labels import Times, time_on_axis
 
 FEWEST_POINTS = 8
 MOST_POINTS = 1_000_000
@@ -36,57 +38,42 @@ class Prepared:
         return len(self.values if self.positions is None else self.positions)
 
 
-def _floats(name: str, given: Any) -> Floats:
-    try:
-        if np.iscomplexobj(given):
-            raise TypeError
-        array = (
-            given.to_numpy(float, na_value=np.nan)
-            if isinstance(given, pd.Series)
-            else np.array(given, dtype=float)
-        )
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name} must be numbers, not {quoted(given)}.") from None
-    if array.ndim != 1 or len(array) > MOST_POINTS:
+def _check_size(name: str, numbers: Floats) -> None:
+    if len(numbers) > MOST_POINTS:
         raise InputError(
-            f"{name} must be one series of at most {MOST_POINTS:,} numbers, not of shape {array.shape}."
+            f"{name} must be one series of at most {MOST_POINTS:,} numbers, not {len(numbers):,}."
         )
-    if (np.abs(array) > 1e60).any():
+    if (np.abs(numbers) > 1e60).any():
         raise InputError(f"{name} must be finite and below 1e60. Mark a missing one with NaN.")
-    return array
-
-
-def _calendar_years(dates: pd.Index) -> Floats:
-    dates = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates
-    months = np.asarray(dates.year + (dates.month - 1) / 12, float)
-    if len(np.unique(months)) == len(months):
-        return months
-    days = dates.day_of_year - 1 + (dates - dates.normalize()) / pd.Timedelta(days=1)
-    return np.asarray(dates.year + days / (365 + dates.is_leap_year), float)
 
 
 def prepare(
-    given: Any, times: Any, ages: bool, start: float | None, stop: float | None, remove_season: bool | None
+    given: Any, times: Any, ages: bool | None, start: Any, stop: Any, remove_season: bool | None
 ) -> Prepared:
-    from_file, calendar, label = hasattr(given, "time_label"), False, "Age" if ages else "Time"
-    if from_file:
-        given, ages, calendar, label = given.values, given.ages, given.calendar, given.time_label
+    """The stretch from `start` to `stop` of a record or of any series. Arguments are `early_warnings`'."""
+    from_file, notes = hasattr(given, "time_label") and hasattr(given, "other_series"), list[str]()
     automatic = from_file or times is not None
-    if times is None and isinstance(given, pd.Series):
-        index = given.index
-        # Row labels that were shuffled by sorting are not times.
-        in_order = index.dtype.kind in "iuf" and (ages or index.is_monotonic_increasing) and index.is_unique
-        times = index if in_order or isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else None
-    values, notes = _floats("values", given), list[str]()
-    if times is None:
-        times = np.arange(len(values), dtype=float)
-    elif np.ndim(times) == 1 and isinstance(dates := pd.Index(times), pd.DatetimeIndex | pd.PeriodIndex):
-        times, calendar, label = _calendar_years(dates), True, "Year"
+    if from_file:
+        series = as_series("values", given.values, given.values.index if times is None else times)
     else:
-        times = _floats("times", times)
-    if len(times) != len(values):
-        raise InputError(f"There are {len(values):,} values but {len(times):,} times.")
-    kept = ~(np.isnan(values) | np.isnan(times)) & _within(times, ages, start, stop)
+        series = as_series("values", given, times, bool(ages))
+    axis, values = series.times or Times(np.arange(len(series.values), dtype=float)), series.values
+    times, calendar = axis.values, axis.dated or (from_file and given.calendar)
+    _check_size("values", values)
+    _check_size("times", times)
+    if from_file:
+        ages, label = given.ages, given.time_label
+    else:
+        if ages is None and series.ages:
+            notes.append(f"{quoted(series.axis)} was read as ages, so the largest comes first.")
+        elif series.ignored_labels:
+            notes.append("The labels are not times, so the values were taken in order, as evenly spaced.")
+        elif not automatic and not ages and (np.diff(times) < 0).any():
+            notes.append("The values were put in the order of their labels, smallest first.")
+        ages = series.ages if ages is None else ages
+        label = "Year" if calendar else series.axis or ("Age" if ages else "Time")
+    known = ~(np.isnan(values) | np.isnan(times))
+    kept = known & _within(Times(times, calendar), bool(ages), start, stop)
     clock, values = times[kept] * (-1 if ages else 1), values[kept]
     if (np.diff(clock) <= 0).any():
         clock, which, counts = np.unique(clock, return_inverse=True, return_counts=True)
@@ -122,14 +109,16 @@ def _check_length(count: int, where: str = "") -> None:
         )
 
 
-def _within(times: Floats, ages: bool, start: float | None, stop: float | None) -> Any:
-    for name, end in (("start", start), ("stop", stop)):
-        if end is not None and not is_number(end):
-            raise InputError(f"{name} must be a time on the series' own axis, not {quoted(end)}.")
+def _within(axis: Times, ages: bool, start: Any, stop: Any) -> Any:
+    start = None if start is None else time_on_axis("start", start, axis)
+    stop = None if stop is None else time_on_axis("stop", stop, axis, end=True)
     low, high = (stop, start) if ages else (start, stop)
     if low is not None and high is not None:
         low, high = sorted((low, high))
-    return (times >= (-np.inf if low is None else low)) & (times <= (np.inf if high is None else high))
+    low, high = -np.inf if low is None else low, np.inf if high is None else high
+    # Twelfths of a year differ in their last digit by how they were worked out.
+    slack = 1e-10 if axis.dated else 0
+    return (axis.values >= low - slack) & (axis.values <= high + slack)
 
 
 def _longest_stretch(clock: Floats, notes: list[str]) -> slice:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from drylands.core.description import Batch, Equilibrium, Floats, Preset, Settings, Variable
 from drylands.core.errors import InputError
+from drylands.core.inputs import state_rows
 from drylands.core.parameters import Value
 from drylands.kernels.lattice import Rates, advance, stiffness
 from drylands.kernels.lattice_grid import blank_field, lay_out
@@ -177,7 +178,7 @@ class Lattice(LatticeParameters):
 
     def drift(self, state: ArrayLike) -> Floats:
         """The rates of change of uniform land without noise. The first axis is biomass, then seeds."""
-        biomass, seeds = np.asarray(state, dtype=float)
+        biomass, seeds = state_rows(state, self.states)
         growth = biomass * (self.facilitation - self.crowding * biomass) - self.stress
         return np.array(
             [

@@ -9,6 +9,7 @@ from scipy.special import gammaincc
 from drylands.core import parameters
 from drylands.core.description import RAINFALL, Batch, Equilibrium, Floats, Preset, Settings, Variable
 from drylands.core.errors import InputError
+from drylands.core.inputs import as_floats
 from drylands.core.model import Model
 from drylands.core.parameters import Quantity, Value
 from drylands.kernels.noise_stability import advance
@@ -195,10 +196,10 @@ class NoiseStability(Model):
         log_density = np.append(-np.cumsum(rises[::-1])[::-1], 0)
         density = np.exp(log_density - log_density.max())
         density /= np.trapezoid(density, _UNIT_GRID)
-        return np.interp(np.asarray(points, dtype=float), _UNIT_GRID, density, left=0, right=0)
+        return np.interp(as_floats("points", points), _UNIT_GRID, density, left=0, right=0)
 
     def drift(self, state: ArrayLike) -> Floats:
-        cover = np.asarray(state, dtype=float)
+        cover = as_floats("state", state)
         if self.rainfall_mean < self.dry_threshold:
             return -self.response_rate * cover**3
         return (

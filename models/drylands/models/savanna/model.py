@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from drylands.core.description import RAINFALL, Batch, Equilibrium, Floats, Preset, Settings, Variable
 from drylands.core.errors import InputError, unknown_name
+from drylands.core.inputs import as_floats, state_rows
 from drylands.core.parameters import Value
 from drylands.kernels.savanna import Constants, advance
 from drylands.models.savanna.equilibria import equilibria
@@ -112,12 +113,14 @@ class Savanna(SavannaParameters):
 
     def growth_rate(self, rainfall: ArrayLike, plant: Plant = "grass") -> Floats:
         """Eq. A1: the growth rate r, per year, of "grass" or "wood" in a year with this rain in mm."""
-        rate = self._of(plant, "rate_slope") * np.asarray(rainfall) + self._of(plant, "rate_intercept")
+        rate = self._of(plant, "rate_slope") * as_floats("rainfall", rainfall) + self._of(
+            plant, "rate_intercept"
+        )
         return np.minimum(rate, self._of(plant, "rate_max"))
 
     def capacity(self, rainfall: ArrayLike, plant: Plant = "grass") -> Floats:
         """Eq. A1: the carrying capacity k, in kg/m², in a year with this rain in mm."""
-        return self._of(plant, "capacity_slope") * np.asarray(rainfall) + self._of(
+        return self._of(plant, "capacity_slope") * as_floats("rainfall", rainfall) + self._of(
             plant, "capacity_intercept"
         )
 
@@ -142,7 +145,7 @@ class Savanna(SavannaParameters):
 
     def drift(self, state: ArrayLike) -> Floats:
         """The change over one year of mean rain, without fire or recolonisation."""
-        start = np.asarray(state, dtype=float)
+        start = state_rows(state, self.states)
         grass, roots, wood = start
         rain = self.rainfall_mean
         grass_load, wood_load = grass / self.capacity(rain, "grass"), wood / self.capacity(rain, "wood")

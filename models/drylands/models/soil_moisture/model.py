@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from drylands.core.description import RAINFALL, Batch, Equilibrium, Floats, Preset, Settings, Variable
-from drylands.core.errors import InputError, quoted
+from drylands.core.errors import InputError
+from drylands.core.inputs import MAX_RAIN, as_floats, within
 from drylands.core.parameters import Value
-from drylands.core.run import MAX_RAIN
 from drylands.kernels import bucket
 from drylands.kernels import soil_moisture as yearly
 from drylands.models.soil_moisture.parameters import SoilMoistureParameters
@@ -70,16 +70,6 @@ def _plants(settings: Settings) -> yearly.Plants:
 @functools.lru_cache(maxsize=64)
 def _moisture_table(storms_per_mm: float, *soils: bucket.Soil) -> Floats:
     return np.column_stack([bucket.mean_moistures(yearly.TABLE_RAIN * storms_per_mm, soil) for soil in soils])
-
-
-def _within(name: str, values: ArrayLike, high: float) -> Floats:
-    try:
-        numbers = np.asarray(values, dtype=float)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"{name} must be numbers, not {quoted(values)}.") from None
-    if not ((numbers >= 0) & (numbers <= high)).all():
-        raise InputError(f"{name} must be from 0 to {high:g}.")
-    return numbers
 
 
 class SoilMoisture(SoilMoistureParameters):
@@ -185,7 +175,7 @@ class SoilMoisture(SoilMoistureParameters):
             0.203
         """
         settings = self.settings(ground=self.ground if ground is None else ground)
-        rain = _within("rainfall", self.rainfall_mean if rainfall is None else rainfall, MAX_RAIN)
+        rain = within("rainfall", self.rainfall_mean if rainfall is None else rainfall, MAX_RAIN)
         means = bucket.mean_moistures(
             rain.ravel() * _storms_per_mm(settings), _soil(settings, settings.ground)
         )
@@ -203,7 +193,7 @@ class SoilMoisture(SoilMoistureParameters):
             4.0
         """
         settings = self.settings(ground=self.ground if ground is None else ground)
-        soil, levels = _soil(settings, settings.ground), _within("moisture", moisture, 1)
+        soil, levels = _soil(settings, settings.ground), within("moisture", moisture, 1)
         draining = np.expm1(soil.steepness * np.maximum(levels - soil.field_capacity, 0))
         evaporation = np.interp(levels, [soil.dry, soil.moist], [0, soil.evaporation])
         return (evaporation + soil.drainage * draining) * _pore_space(settings)
@@ -212,13 +202,13 @@ class SoilMoisture(SoilMoistureParameters):
         """The exact density of daily moisture. None for the yearly model, and unless seasons are alike."""
         if not (self._daily and self.storms and self.rainfall_mean > 0 and self.rainfall_cv == 0):
             return None
-        settings, levels = self.settings(), np.array(points, dtype=float)
+        settings, levels = self.settings(), as_floats("points", points)
         rate = self.rainfall_mean * _storms_per_mm(settings)
         return bucket.densities(levels.ravel(), rate, _soil(settings, self.ground)).reshape(levels.shape)
 
     def drift(self, state: ArrayLike) -> Floats:
         """The rate of change under steady rain. For the daily bucket that is a drizzle, without storms."""
-        settings, level = self.settings(), np.asarray(state, dtype=float)
+        settings, level = self.settings(), as_floats("state", state)
         if self._daily:
             gain = _inflow(settings) - self.losses(np.clip(level, 0, 1)) / _pore_space(settings)
             return np.where(level < 1, gain, np.minimum(gain, 0))

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from drylands.core.description import RAINFALL, Batch, Equilibrium, Floats, Preset, Settings, Variable
-from drylands.core.errors import InputError, check_number, quoted
+from drylands.core.errors import InputError, check_number
+from drylands.core.inputs import as_floats, state_rows, within
 from drylands.core.parameters import Value
 from drylands.core.threads import in_parts, thread_count
 from drylands.kernels import water_vegetation as kernels
@@ -200,12 +201,7 @@ class WaterVegetation(WaterVegetationParameters):
             >>> drylands.WaterVegetation(capacity=50).survival([0, 1000]).round(3).tolist()
             [1.0, 0.0]
         """
-        try:
-            years = np.asarray(times, dtype=float)
-        except (TypeError, ValueError, OverflowError):
-            raise InputError(f"times must be numbers, not {quoted(times)}.") from None
-        if not ((years >= 0) & (years <= _MAX_YEARS)).all():
-            raise InputError(f"times must be from 0 to {_MAX_YEARS:g} years.")
+        years = within("times", times, _MAX_YEARS, "years")
         plants, water = self._whole_start()
         if not plants:
             return np.zeros_like(years)
@@ -224,11 +220,11 @@ class WaterVegetation(WaterVegetationParameters):
         spread = theory.linear_noise_spread(self.capacity, _rates(settings), centre)
         if not centre - found["threshold"][0] > 4 * spread:
             return None
-        distance = (np.asarray(points, dtype=float) - centre) / spread
+        distance = (as_floats("points", points) - centre) / spread
         return np.exp(-(distance**2) / 2) / (spread * math.sqrt(2 * math.pi))
 
     def drift(self, state: ArrayLike) -> Floats:
-        vegetation, water = np.asarray(state, dtype=float)
+        vegetation, water = state_rows(state, self.states)
         wetting, drying, mortality = _rates(self.settings())
         growth = drying * vegetation**2 * water
         rain = wetting * (1 - vegetation - water)
