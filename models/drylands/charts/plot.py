@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from drylands.charts import bifurcation
+from drylands.analysis.risk.chance import Risk
+from drylands.analysis.risk.safe_limit import SafeLimit
+from drylands.charts import bifurcation, limit, risk
 from drylands.charts.chart import Chart
 from drylands.core.bifurcation import Bifurcation
 from drylands.core.drawable import Drawable
@@ -11,6 +13,8 @@ from drylands.core.errors import InputError
 
 BUILDERS: dict[type, Callable[[Any, Any], list[Chart]]] = {
     Bifurcation: bifurcation.charts,
+    Risk: risk.charts,
+    SafeLimit: limit.charts,
 }
 """Each takes a result, and a baseline of the same type or None."""
 

@@ -9,7 +9,7 @@ from drylands.analysis.climate.resampling import BLOCK_YEARS, shuffled_rain
 from drylands.analysis.climate.statistics import Climate
 from drylands.analysis.ensemble import default_horizon
 from drylands.analysis.risk.chance import Risk, risk_steps
-from drylands.charts.chart import Band, Chart, Line
+from drylands.charts.risk import futures
 from drylands.core.model import Model
 from drylands.core.parameters import Count, Switch
 from drylands.core.progress import Progress
@@ -131,12 +131,12 @@ class Driving:
             model_class(self._model.value).rainfall_is_seasonal and self._season is not None
         )
         rain, model = self._prepared()
-        values = rain.climate.values_for(model)
-        given = f"{values['rainfall_mean']:,.0f} mm" + (f" from {rain.season}" if rain.season else " a year")
-        if rain.climate.cv is not None and "rainfall_cv" in values:
-            given += f", with a variability of {values['rainfall_cv']:.2f}"
-        if values.get("cycle_share"):
-            given += f" and a cycle of {values['cycle_period']:g} years"
+        values = {kind: getattr(model, found.name) for kind, found in model.rain_parameters().items()}
+        given = f"{values['mean']:,.0f} mm" + (f" from {rain.season}" if rain.season else " a year")
+        if rain.climate.cv is not None and "cv" in values:
+            given += f", with a variability of {values['cv']:.2f}"
+        if values.get("cycle share"):
+            given += f" and a cycle of {values['cycle period']:g} years"
         warnings = (tag("p", each, cls="warning") for each in rain.climate.warnings_for(model))
         self._advice.show(tag("p", f"The model gets {given}."), *warnings)
 
@@ -170,21 +170,13 @@ class Driving:
         horizon = default_horizon(model)
         limits.check_work(model, duration=horizon, runs=FUTURES)
 
-        def work() -> Iterator[Progress[tuple[Model, Risk]]]:
+        def work() -> Iterator[Progress[Risk]]:
             years = shuffled_rain(model, record.annual.to_numpy(), horizon, FUTURES, seed)
-            for step in risk_steps(model, horizon, seed=seed, rainfall=years, threads=1):
-                yield Progress(step.done, (model, step.result) if step.result else None)
+            return risk_steps(model, horizon, seed=seed, rainfall=years, threads=1)
 
         self._job.start(None, work)
 
-    def _show_futures(self, result: tuple[Model, Risk]) -> None:
-        model, risk = result
-        fan, time = risk.fan, risk.fan.index.to_numpy()
-        layers = (
-            Band(time, fan["5%"].to_numpy(), fan["95%"].to_numpy(), "Nine futures in ten"),
-            Line(time, fan["median"].to_numpy(), "The middle one"),
-        )
+    def _show_futures(self, risk: Risk) -> None:
         self._outlook.text = risk.sentence
         summary = "This is what the model does under your rain, not a forecast for your land."
-        title = f"{risk.runs:,} futures"
-        self._fan.show([Chart(title, f"Time ({model.time_unit})", model.states[0].title, layers, summary)])
+        self._fan.show([dataclasses.replace(futures(risk), title=f"{risk.runs:,} futures", summary=summary)])

@@ -1,17 +1,17 @@
 """The safe limit of one lever."""
 
+import dataclasses
 import math
-
-import numpy as np
 
 from drylands.analysis import levers
 from drylands.analysis.climate.resampling import SHUFFLED, shuffled_rain
 from drylands.analysis.ensemble import run_seconds
-from drylands.analysis.risk.safe_limit import TYPICAL_TRIALS, SafeLimit, safe_limit_steps
-from drylands.charts.chart import Band, Chart, Layer, Line, Points, Rule
+from drylands.analysis.risk.limit_search import TYPICAL_TRIALS
+from drylands.analysis.risk.safe_limit import SafeLimit, safe_limit_steps
+from drylands.charts.limit import charts
 from drylands.core.parameters import Quantity
 from drylands.core.progress import in_turn
-from drylands.core.wording import lower_first, percent, setting
+from drylands.core.wording import lower_first, setting
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.chance import no_plants
 from drylands_app.pages.risk.part import Answer, Part, Request, with_baseline
@@ -28,9 +28,8 @@ class LimitPart(Part):
         options = controls.lever_options(model)
         if subject.now.rainfall is not None:
             # A record replaces the random rain, so the settings of that rain can change nothing.
-            options = {
-                name: words for name, words in options.items() if not name.startswith(("rainfall_", "cycle_"))
-            }
+            for parameter in model.rain_parameters().values():
+                options.pop(parameter.name, None)
         default = controls.managed_lever(
             options, model.control if model.control in options else next(iter(options))
         )
@@ -80,41 +79,15 @@ class LimitPart(Part):
     def answer(self, result: list[SafeLimit | None]) -> Answer:
         now, baseline = with_baseline(result)
         lever = levers.lever(self.subject.model, now.parameter)
-        present = getattr(self.subject.model, lever.name)
-        layers: list[Layer] = []
-        if baseline:
-            layers += _curve(baseline, "Baseline")
-        layers += [*_curve(now, "Chance"), Rule("y", 100 * now.tolerance, "Risk you accept", "ink")]
-        for limit in filter(None, (now.lowest, now.highest)):
-            layers.append(
-                Points([limit.value], [100 * now.tolerance], "Safe limit", "green", marker="diamond")
-            )
-            layers.append(Line([limit.value] * 2, [0, 100], "", "green", thin=True))
-        summary = ""
-        if present in now.curve.index:
-            chance = now.curve.chance[present]
-            layers.append(Points([present], [100 * chance], "Now", "ink"))
-            side = "within" if chance <= now.tolerance else "above"
-            here = setting(lever, present)
-            summary = f"At the present {here} the chance is {percent(chance)}, {side} what you accept."
-        if self.subject.baseline and (baseline or len(result) == 1):
-            value, curve = getattr(self.subject.baseline.model, lever.name), (baseline or now).curve
-            layers.append(
-                Points([value], [100 * np.interp(value, curve.index, curve.chance)], "Baseline", "purple")
-            )
-        chart = Chart(
-            f"Chance of a lasting degradation, by {lower_first(lever.label)}",
-            lever.title,
-            "Chance (%)",
-            tuple(layers),
-            summary,
-            (now.curve.index[0], now.curve.index[-1]),
-            (-2, 102),
-            log_x=lever.log and now.curve.index[0] > 0,
-        )
+        drawn = baseline
+        if self.subject.baseline and len(result) == 1:
+            # It differs in the lever alone, so it lies on the same curve.
+            drawn = dataclasses.replace(now, model=self.subject.baseline.model)
         notes = [now.degradation.sentence, f"Every setting meets the same luck (runs: {now.runs:,})."]
         notes += [SHUFFLED] * (self.subject.now.rainfall is not None)
-        return Answer(now.sentence, self._comparison(lever, now, baseline, len(result) > 1), [chart], notes)
+        return Answer(
+            now.sentence, self._comparison(lever, now, baseline, len(result) > 1), charts(now, drawn), notes
+        )
 
     def _comparison(self, lever: Quantity, now: SafeLimit, baseline: SafeLimit | None, wanted: bool) -> str:
         if baseline:
@@ -143,16 +116,3 @@ def _reach(lever: Quantity, found: SafeLimit) -> str:
     sides = (("from", found.lowest), ("up to", found.highest))
     reach = " ".join(f"{words} {setting(lever, limit.value)}" for words, limit in sides if limit)
     return f"{name} is safe {reach}"
-
-
-def _curve(found: SafeLimit, label: str) -> list[Layer]:
-    curve = 100 * found.curve
-    if label == "Baseline":
-        return [
-            Band(curve.index, curve.low, curve.high, "", "purple"),
-            Line(curve.index, curve.chance, label, "purple", "dashed"),
-        ]
-    return [
-        Band(curve.index, curve.low, curve.high, "95 % interval", "orange"),
-        Line(curve.index, curve.chance, label, "orange"),
-    ]

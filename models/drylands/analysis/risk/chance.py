@@ -18,6 +18,7 @@ from drylands.analysis.ensemble import (
     degradation,
 )
 from drylands.core.description import Floats
+from drylands.core.drawable import Drawable
 from drylands.core.errors import InputError
 from drylands.core.progress import Progress, finish
 from drylands.core.run import checked_seed
@@ -33,7 +34,7 @@ _TIMES = 301
 
 
 @dataclass(frozen=True)
-class Risk:
+class Risk(Drawable):
     """The chance of a lasting degradation that begins within `horizon`, and its 95 % interval.
 
     `fan` holds quantiles of the headline state by time, among the first 2,000 runs. `survival` holds, by
@@ -57,6 +58,7 @@ class Risk:
     fan: pd.DataFrame = field(repr=False)
     survival: pd.DataFrame = field(repr=False)
     onsets: Floats = field(repr=False)
+    model: "Model" = field(repr=False)
 
     def against(self, baseline: "Risk") -> str:
         """How this chance differs from a baseline's, in words. Both must have met the same weather."""
@@ -177,6 +179,7 @@ def _summarise(ensemble: Ensemble, rule: Degradation, times: Floats, paths: Floa
         fan=pd.DataFrame(quantiles.T, index, list(FAN_QUANTILES)),
         survival=survival,
         onsets=onsets,
+        model=ensemble.model,
     )
 
 

@@ -12,8 +12,11 @@ from drylands.analysis import levers
 from drylands.analysis.ensemble import Ensemble, confidence_interval
 from drylands.core.description import Floats
 from drylands.core.parameters import Quantity
+from drylands.core.progress import Progress
 
 SCAN_VALUES = 11
+TYPICAL_TRIALS = 26
+"""About how many values a search tries: the scan, then halvings for a limit and its interval's ends."""
 _MOST_EXTRA_TRIALS = 4
 """Beyond those for the limits, to give the curve its shape where it is steep."""
 
@@ -76,13 +79,13 @@ class Curve:
 
 
 class Search:
-    """Tries values of `lever` in the weather of `base`. Its steps yield whether the curve is fit to show."""
+    """Tries values of `lever` in the weather of `base`."""
 
     def __init__(
         self, base: Ensemble, lever: Quantity, ends: list[float], tolerance: float, threads: int
     ) -> None:
         self.base, self.lever, self.ends, self.tolerance, self.threads = base, lever, ends, tolerance, threads
-        self.runs = self.trials = self._extra_trials = 0
+        self.runs = self._extra_trials = 0
         self._present = float(getattr(base.model, lever.name))
         self._ensembles: dict[float, Ensemble] = {}
         self._degraded: dict[float, int] = {}
@@ -107,7 +110,7 @@ class Search:
         low, high = (chance, chance) if self.certain else confidence_interval(counts, self.runs)
         return Curve(np.array(values), chance, low, high, self.tolerance, self._present)
 
-    def scan(self, runs: int) -> Iterator[bool]:
+    def scan(self, runs: int) -> Iterator[Progress[Curve]]:
         """Bring values across the whole range up to `runs` runs each."""
         low, high = self.ends
         spread = np.geomspace if self.lever.log and low > 0 else np.linspace
@@ -118,16 +121,19 @@ class Search:
         if len(values) < 2:
             # This raises the model's own reason.
             self.base.model.settings(**{self.lever.name: high if self._fits(low) else low})
-        for value in sorted(values):
-            yield from self._try(value, range(self.runs, runs))
+        for number, value in enumerate(sorted(values)):
+            yield from self._try(value, range(self.runs, runs), number / len(values))
         self.runs = runs
+        yield Progress(1.0, self.curve())
 
-    def refine(self) -> Iterator[bool]:
+    def refine(self) -> Iterator[Progress[Curve]]:
         """Halve the gaps across which the chance, and then each end of its interval, passes the tolerance."""
-        yield True
+        done = 0.0
+        yield Progress(done, self.curve())
         while (value := self._next_value()) is not None:
-            yield from self._try(value, range(self.runs))
-            yield True
+            yield from self._try(value, range(self.runs), done)
+            done = min(done + 1 / (TYPICAL_TRIALS - SCAN_VALUES), 1)
+            yield Progress(done, self.curve())
 
     def _fits(self, value: float) -> bool:
         return levers.fits(self.base.model, **{self.lever.name: value})
@@ -146,7 +152,7 @@ class Search:
                 return middle
         return None
 
-    def _try(self, value: float, runs: range) -> Iterator[bool]:
+    def _try(self, value: float, runs: range, done: float) -> Iterator[Progress[Curve]]:
         base = self.base
         if value not in self._ensembles:
             model = base.model.replace(**{self.lever.name: value})
@@ -155,6 +161,5 @@ class Search:
         for piece in self._ensembles[value].pieces(runs, self.threads, stop_early=True):
             if piece.onsets is not None:
                 degraded += int(np.isfinite(piece.onsets).sum())
-            yield False
+            yield Progress(done)
         self._degraded[value] = degraded
-        self.trials += 1

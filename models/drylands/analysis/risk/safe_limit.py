@@ -1,6 +1,5 @@
 """How far one parameter can go before the chance of degradation passes a tolerated level."""
 
-import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -20,9 +19,10 @@ from drylands.analysis.ensemble import (
     run_seconds,
 )
 from drylands.analysis.risk.limit_search import SCAN_VALUES, Curve, Limit, Search
+from drylands.core.drawable import Drawable
 from drylands.core.errors import check_number
 from drylands.core.parameters import Quantity
-from drylands.core.progress import Progress, finish
+from drylands.core.progress import Progress, finish, stage
 from drylands.core.run import checked_seed
 from drylands.core.threads import thread_count
 from drylands.core.wording import figure, lower_first, percent, setting, span
@@ -30,12 +30,9 @@ from drylands.core.wording import figure, lower_first, percent, setting, span
 if TYPE_CHECKING:
     from drylands.core.model import Model
 
-TYPICAL_TRIALS = 26
-"""About how many values a search tries: the scan, then halvings for a limit and its interval's ends."""
-
 
 @dataclass(frozen=True)
-class SafeLimit:
+class SafeLimit(Drawable):
     """The values of `parameter` that keep the chance of degradation at or under `tolerance`.
 
     `outcome` says whether there is a "limit" in the range, or "all" or "none" of it is safe. `lowest` and
@@ -54,6 +51,7 @@ class SafeLimit:
     seed: int
     degradation: Degradation
     curve: pd.DataFrame = field(repr=False)
+    model: "Model" = field(repr=False)
 
 
 def safe_limit(
@@ -115,13 +113,11 @@ def safe_limit_steps(
         thread_count(threads),
     )
     if runs >= 16 and run_seconds(model, horizon) * runs * SCAN_VALUES > 1:
-        for _ in search.scan(runs // 8):
-            yield Progress(0.05 * min(search.trials / SCAN_VALUES, 1))
+        yield from stage(search.scan(runs // 8), 0, 0.05)
         yield Progress(0.05, _result(search, rule))
-    search.trials = 0
-    for fresh in itertools.chain(search.scan(runs), search.refine()):
-        done = 0.05 + 0.94 * min(search.trials / TYPICAL_TRIALS, 1)
-        yield Progress(done, _result(search, rule) if fresh else None)
+    yield from stage(search.scan(runs), 0.05, 0.45)
+    for step in search.refine():
+        yield Progress(0.45 + 0.54 * step.done, _result(search, rule) if step.result else None)
     yield Progress(1.0, _result(search, rule))
 
 
@@ -141,6 +137,7 @@ def _result(search: Search, rule: Degradation) -> SafeLimit:
         seed=search.base.seed,
         degradation=rule,
         curve=pd.DataFrame(columns, pd.Index(curve.values, name=search.lever.name)),
+        model=search.base.model,
     )
 
 
