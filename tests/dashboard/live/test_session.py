@@ -78,8 +78,8 @@ def test_a_collapsed_run_is_no_dead_end(key):
         ("rainfall_cv=0", "shock to below 50"),
         ("rainfall_cv=0&initial_cover=0.48", "below its threshold"),
         ("model=lattice&stress=-1&noise=false&sites=20", "would grow back"),
-        ("model=lattice&stress=-0.8", "Chance setbacks"),
-        ("model=savanna&grazing=0.6", "Past the tipping point"),
+        ("model=lattice&stress=-0.8", "well below the 22 plants"),
+        ("model=savanna&grazing=0.6", "the tipping point"),
         ("model=soil-moisture&timescale=daily", "each storm"),
     ],
 )
