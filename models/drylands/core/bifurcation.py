@@ -2,7 +2,8 @@
 
 A model names its equilibria. Wherever the names or their stability differ between two samples,
 bisection finds the change to rounding error, and what met there tells its kind. Two changes that undo
-each other within one sample interval (1/120 of the range) are not seen.
+each other within one sample interval (1/120 of the range) are not seen. A point on an end of the range
+shows its kind only from both sides, so the search looks a hair beyond each end, even past a hard bound.
 """
 
 import functools
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
 _SAMPLES = 121
 _PRECISION = 1e-12
+_OVERHANG = 1e-9
 # Equilibria part like the square root of the distance from a fold.
 _MEETING_DISTANCE = 1e-4
 _KINDS_IN_WORDS = {
@@ -192,14 +194,27 @@ def trace_bifurcation(model: "Model", name: str, start: float | None, stop: floa
     """See `Model.bifurcation`. Values that do not fit the other parameters have no equilibria."""
     low, high = _span(model, name, start, stop)
     settings = model.settings()
+    width, interval = _PRECISION * (high - low), (high - low) / (_SAMPLES - 1)
+    overhang = _OVERHANG * (high - low) + _PRECISION * max(abs(low), abs(high))
+
+    def snapped(value: float) -> float:
+        return low if value <= low + overhang else high if value >= high - overhang else value
 
     def sample(value: float) -> Sample:
-        setattr(settings, name, value)
         try:
+            setattr(settings, name, min(max(value, low), high))
             model.check_settings(settings)
         except InputError:
             return value, {}
-        return value, {each.branch: each for each in model.equilibria_at(settings)}
+        setattr(settings, name, value)
+        try:
+            found = model.equilibria_at(settings)
+        except (ArithmeticError, ValueError):
+            # Past a hard bound, a model's formulas need not hold.
+            if low <= value <= high:
+                raise
+            found = []
+        return value, {rest.branch: rest for rest in found}
 
     def side_of_landmarks(value: float) -> Sample:
         setattr(settings, name, value)
@@ -211,23 +226,26 @@ def trace_bifurcation(model: "Model", name: str, start: float | None, stop: floa
         changes = [change for pair in itertools.pairwise(grid) for change in _changes(probe, *pair, width)]
         return _clusters(changes, 100 * width)
 
-    width, interval = _PRECISION * (high - low), (high - low) / (_SAMPLES - 1)
     samples = [sample(value) for value in np.linspace(low, high, _SAMPLES).tolist()]
-    valid = [value for value, found in samples if found]
+    before, after = sample(low - overhang), sample(high + overhang)
+    searched = [before if before[1] else samples[0], *samples, after if after[1] else samples[-1]]
     points: list[SpecialPoint] = []
-    for left, right in scan(sample, samples):
-        samples = [each for each in samples if not left[0] <= each[0] <= right[0]] + [left, right]
+    for left, right in scan(sample, searched):
+        samples = [kept for kept in samples if not left[0] <= kept[0] <= right[0]]
+        samples += [kept for kept in (left, right) if low <= kept[0] <= high]
         if left[1] and right[1]:
             points += _classify(left, right)
         # A branch turns fastest beside a fold, so it needs closer samples there to look round.
         near = (left[0] + side * interval * share for side in (-1, 1) for share in (0.02, 0.1, 0.25, 0.55))
         samples += [sample(value) for value in near if low < value < high]
-    for left, right in scan(side_of_landmarks, [side_of_landmarks(value) for value in valid]):
+    sides = [side_of_landmarks(value) for value, found in searched if found]
+    for left, right in scan(side_of_landmarks, sides):
         value, found = sample((left[0] + right[0]) / 2)
         for kind, side in left[1].items():
             if found and kind in right[1] and side.stable != right[1][kind].stable:
-                points.append(SpecialPoint(kind, value, max(each.state for each in found.values())))
-    samples.sort(key=lambda each: each[0])
-    points.sort(key=lambda each: each.value)
+                points.append(SpecialPoint(kind, value, max(rest.state for rest in found.values())))
+    samples.sort(key=lambda kept: kept[0])
+    points = [point._replace(value=snapped(point.value)) for point in points]
+    points.sort(key=lambda point: point.value)
     variables = tuple(state.name for state in model.states)
     return Bifurcation(name, variables, tuple(_segments(samples)), tuple(points), model.replace())
