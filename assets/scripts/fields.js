@@ -12,6 +12,7 @@ function slider(field, report, whileDragged) {
   const box = make("input", { "aria-label": `${field.label}, exact value`, autocomplete: "off", spellcheck: "false" })
   const pinned = make("span", { class: "pinned", hidden: true })
   let { low, high } = field
+  let typing = false
 
   function position() {
     if (!field.log) return range.valueAsNumber
@@ -29,13 +30,22 @@ function slider(field, report, whileDragged) {
     if (whileDragged) report(position())
   })
   range.addEventListener("change", () => whileDragged || report(position()))
+  box.addEventListener("input", () => {
+    typing = true
+  })
+  for (const done of ["change", "blur"]) {
+    box.addEventListener(done, () => {
+      typing = false
+    })
+  }
   box.addEventListener("change", () => report(box.value))
 
   const reading = make("span", { class: "reading" }, box, field.unit)
   return {
     element: make("div", { class: "slider" }, make("label", { for: id }, ...title(field)), reading, range, pinned),
     show(value) {
-      if (range.matches(":active")) return
+      // An answer to something earlier must not take a value from under the hand.
+      if (typing || range.matches(":active")) return
       // A typed value may lie beyond the slider's usual ends.
       low = field.log && value <= 0 ? low : Math.min(low, value)
       high = Math.max(high, value)

@@ -1,4 +1,5 @@
 // Draws the kit's widgets (app/drylands_app/kit). Each kind returns {element, show(spec), remove()}.
+import { sendMessage } from "drylands/bokeh"
 import { chart } from "drylands/chart-card"
 import { byId, make, saveFile } from "drylands/dom"
 import { makeField } from "drylands/fields"
@@ -97,7 +98,7 @@ export function offerWidgets(channel) {
     const spec = JSON.parse(model.spec)
     const error = make("p", { class: "error", role: "alert", hidden: true })
     const showError = (message) => Object.assign(error, { textContent: message, hidden: !message })
-    const send = (message) => model.send_msg(JSON.stringify(message))
+    const send = (message) => sendMessage({ model, view }, message)
     const listen = (listener) => model.on("msg:custom", (message) => listener(JSON.parse(message)))
     const widget = kinds[spec.kind]({ spec, send, listen, showError, document: view.model.document })
     function show() {

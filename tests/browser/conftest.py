@@ -55,4 +55,6 @@ def visit(browser, server):
     for context in contexts:
         context.close()
     assert not found
-    assert "Traceback" not in server.log()[logged:]
+    log = server.log()[logged:]
+    assert "Traceback" not in log, log
+    assert "reference already known" not in log, log

@@ -1,24 +1,22 @@
 """The one Panel component behind every piece of the kit, and behind the live view's channel."""
 
-import contextlib
 import json
 from collections.abc import Callable
 from typing import Any, ClassVar
 
 import panel as pn
 import param
-from panel.custom import JSComponent
-from panel.io.state import set_curdoc
 
 from drylands_app.server.downloads import download_message
 from drylands_app.server.faults import explain
+from drylands_app.server.internals import QuietComponent, call_in_session, server_loop
 
 
 def to_json(content: Any) -> str:
     return json.dumps(content, separators=(",", ":"), allow_nan=False)
 
 
-class Mount(JSComponent):
+class Mount(QuietComponent):
     """Hands its element to assets/scripts/widgets.js, which draws `spec` with plain HTML controls."""
 
     spec = param.String("{}")
@@ -26,11 +24,6 @@ class Mount(JSComponent):
 
     def _handle_msg(self, data: Any) -> None:
         self._receiver(data)
-
-    def _process_bokeh_event(self, doc: Any, event: Any) -> None:
-        # Panel's own version also feeds a busy indicator that we lack, at a sixth of the server's work.
-        with set_curdoc(doc):
-            self._process_event(event)
 
 
 class Widget(pn.viewable.Viewer):
@@ -42,8 +35,7 @@ class Widget(pn.viewable.Viewer):
         super().__init__()
         self._spec = {"kind": self.kind, **spec}
         self._document = pn.state.curdoc
-        context = self._document and self._document.session_context
-        self._loop = context.server_context.application_context.io_loop if context else None
+        self._loop = server_loop(self._document)
         sizing = "stretch_width" if stretch else None
         self._mount = Mount(spec=to_json(self._spec), margin=0, sizing_mode=sizing, styles={"min-width": "0"})
         self._mount._receiver = self._dispatch
@@ -76,22 +68,10 @@ class Widget(pn.viewable.Viewer):
 
     def _soon(self, action: Callable[[], None]) -> None:
         """From any thread: do `action` on the server's event loop, showing any error here."""
-        document = self._document
-
-        def guarded() -> None:
-            with set_curdoc(document):
-                self._guard(action)
-
-        def schedule() -> None:
-            # A closed tab's document is taken apart, and then there is nobody to tell.
-            with contextlib.suppress(AttributeError, RuntimeError):
-                document.add_next_tick_callback(guarded)
-
         if self._loop is None:
             self._guard(action)
         else:
-            # By way of the loop, since adding a callback changes Bokeh's one global current document.
-            self._loop.add_callback(schedule)
+            call_in_session(self._loop, self._document, lambda: self._guard(action))
 
     def _guard(self, action: Callable[[], None]) -> None:
         try:
@@ -100,9 +80,12 @@ class Widget(pn.viewable.Viewer):
             self.show_error(explain(error))
 
     def _dispatch(self, data: Any) -> None:
-        if self._spec.get("error"):
-            self._update(error="")
-        self._guard(lambda: self.receive(json.loads(data)))
+        def take() -> None:
+            if self._spec.get("error"):
+                self._update(error="")
+            self.receive(json.loads(data))
+
+        self._soon(take)
 
     def receive(self, message: Any) -> None:
         """Act on what the browser sent, which may be anything."""

@@ -1,6 +1,5 @@
 """The live view's line to the browser: one request at a time, each answered off the event loop."""
 
-import contextlib
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -10,6 +9,7 @@ from drylands_app.kit.widget import Widget, to_json
 from drylands_app.live.frames import Frame
 from drylands_app.live.session import SLOW_COMMANDS, LiveSession
 from drylands_app.server.faults import explain
+from drylands_app.server.internals import send_at_once
 from drylands_app.server.visitors import VISITORS
 from drylands_app.server.warm_up import warm_up_in_background
 
@@ -35,13 +35,6 @@ class Channel(Widget):
         self._errands = [*self._errands[-4:], errand]
         self._send(nudge=True)
 
-    def _send_at_once(self) -> None:
-        """Bokeh sends a message in three writes, between which Nagle's algorithm would wait 40 ms."""
-        # No public way leads to the socket. Should this one close, answers are only slower.
-        with contextlib.suppress(AttributeError):
-            for connection in self._document.session_context.session._subscribed_connections:
-                connection._socket.set_nodelay(True)
-
     def receive(self, message: Any) -> None:
         if not isinstance(message, dict):
             return
@@ -54,7 +47,7 @@ class Channel(Widget):
         sent = message.get("commands")
         commands = [each for each in sent if isinstance(each, dict)] if isinstance(sent, list) else []
         if self.session is None:
-            self._send_at_once()
+            send_at_once(self._document)
             if resumed := VISITORS.resume(str(message.get("resume"))):
                 self.session = resumed
                 self._errands.append(LiveSession.resend)

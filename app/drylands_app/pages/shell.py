@@ -7,7 +7,6 @@ from typing import Any
 
 import jinja2
 import panel as pn
-from panel.io.resources import _env as panel_templates
 
 from drylands.charts.palette import DARK, LIGHT, colour_scale
 from drylands.models.catalogue import MODEL_KEYS, model_class
@@ -56,7 +55,7 @@ def _variables() -> dict[str, Any]:
 
 @functools.cache
 def _template(name: str) -> jinja2.Template:
-    return panel_templates.from_string(read_asset(name))
+    return jinja2.Template(read_asset(name), trim_blocks=True, lstrip_blocks=True)
 
 
 def dashboard() -> pn.Template:

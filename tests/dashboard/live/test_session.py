@@ -60,13 +60,35 @@ def test_a_baseline_meets_the_same_weather():
     assert "below the baseline" in watcher.set("grazing", 0.61)["words"]["comparison"]
 
 
+def replanted(query):
+    """A watcher whose land was cleared to nothing and then replanted."""
+    watcher = Watcher(query)
+    run, name = watcher.playback.main.run, watcher.playback.main.names[0]
+    watcher.send({"do": "clear", "share": 1})
+    assert not run.state[name].any()
+    watcher.send({"do": "replant"})
+    assert run.state[name].all()
+    return watcher
+
+
 @pytest.mark.parametrize("key", MODEL_KEYS)
 def test_a_collapsed_run_is_no_dead_end(key):
-    watcher = Watcher(f"model={key}")
-    watcher.send({"do": "clear", "share": 1})
-    assert not watcher.playback.main.run.state[watcher.playback.main.names[0]].any()
-    watcher.send({"do": "replant"}, {"do": "step"})
-    assert watcher.playback.main.headline[-1] > 0
+    # Without fire, which may take the new grass in its first year: the next test follows those runs.
+    watcher = replanted(f"model={key}&seed=1" + ("&fire=false" if key == "savanna" else ""))
+    watcher.send({"do": "step"})
+    track = watcher.playback.main
+    assert track.headline[-1] > 0
+    assert track.run.state[track.names[0]].reshape(track.run.runs, -1).any(axis=1).all()
+
+
+def test_replanted_grass_is_lost_only_to_fire_and_then_grows_back():
+    run = replanted("model=savanna&seed=1").playback.main.run
+    years = run.advance(10)
+    grass, fire = years.grass.to_numpy(), years.fire.to_numpy()
+    burnt = grass[:, 0] == 0
+    assert burnt.any(), "among the companion runs, some must meet the case"
+    assert fire[burnt, 0].all()
+    assert grass[burnt].any(axis=1).all()
 
 
 @pytest.mark.parametrize(
