@@ -3,7 +3,7 @@ from urllib.parse import urlsplit
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.browser.helpers import PATIENCE_MS, launch_chromium, wait_for_live
+from tests.browser.helpers import KEEP_SOCKET, PATIENCE_MS, launch_chromium, wait_for_live
 from tests.browser.servers import Server, free_port, panel_serve
 
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
@@ -41,6 +41,7 @@ def visit(browser, server):
         contexts.append(browser.new_context(**(PHONE if phone else LAPTOP) | options))
         page = contexts[-1].new_page()
         page.set_default_timeout(PATIENCE_MS)
+        page.add_init_script(KEEP_SOCKET)
         page.on("request", note_request)
         page.on("pageerror", lambda error: problems.append(f"{error}\n{error.stack}"))
         if strict:

@@ -31,13 +31,34 @@ def wait_for_live(page):
     page.wait_for_selector("html:not(.starting)", state="attached")
 
 
+KEEP_SOCKET = """WebSocket = class extends WebSocket {
+  constructor(...given) { super(...given); globalThis.lastSocket = this }
+}"""
+_ROUND_TRIP = """() => new Promise((resolve) => {
+  const msgid = `round-trip-${performance.now()}`
+  lastSocket.addEventListener("message", ({ data }) => data.includes?.(msgid) && resolve())
+  const parts = [{ msgid, msgtype: "PATCH-DOC" }, {}, { events: [] }]
+  for (const part of parts) lastSocket.send(JSON.stringify(part))
+})"""
+
+
+def catch_up(page):
+    """Until the server has acted on what the page has sent, and the page has heard all that it did."""
+    # An empty patch waits its turn for the document. Twice, since a widget acts one turn after it is asked.
+    for _ in range(2):
+        page.evaluate(_ROUND_TRIP)
+
+
 def wait_for_charts(page, count=1):
     """Until at least `count` charts are on show, no job runs, and no chart is being drawn."""
     expect(page.locator("figure.chart:visible").nth(count - 1)).to_be_visible()
-    for _ in range(2):
-        expect(page.locator(".job[data-state=running]:visible")).to_have_count(0)
-        expect(page.locator("figure.chart[aria-busy=true]:visible")).to_have_count(0)
-        page.wait_for_timeout(300)
+    busy = page.locator(".job[data-state=running]:visible, figure.chart[aria-busy=true]:visible")
+    while True:
+        expect(busy).to_have_count(0)
+        # A job's end comes in one message, and the drawing that it starts in the next.
+        catch_up(page)
+        if not busy.count():
+            return
 
 
 _SOURCE = """Bokeh.documents.flatMap((each) => each.roots()).flatMap((root) => root.renderers ?? [])

@@ -46,7 +46,8 @@ def test_the_pages_are_accessible(visit, query, sign):
 
 
 def test_the_keyboard_reaches_and_works_everything(visit):
-    page = visit("model=lattice&seed=1")
+    # Paused, so that the first mark cannot scroll out of sight before the second is made.
+    page = visit("model=lattice&seed=1", reduced_motion="reduce")
     reached = []
     for _ in range(45):
         page.keyboard.press("Tab")

@@ -10,7 +10,7 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.helpers import plotted, run_time, saved, type_value, wait_until_plotted
+from tests.browser.helpers import catch_up, plotted, run_time, saved, type_value, wait_until_plotted
 from tests.browser.servers import Server, drylands_serve, free_port, panel_serve
 
 
@@ -51,10 +51,11 @@ def test_a_network_drop_returns_to_the_same_run(visit):
     port = free_port()
     relay = Relay(port)
     with relay.listener, Server(drylands_serve(port, "--origin", f"localhost:{relay.port}"), port):
-        page = visit(
-            "model=savanna&seed=4&speed=0.25", url=f"http://localhost:{relay.port}/app", strict=False
-        )
-        wait_until_plotted(page, "series", "data.x.length > 3")
+        address = f"http://localhost:{relay.port}/app"
+        page = visit("model=savanna&seed=4", url=address, strict=False, reduced_motion="reduce")
+        for year in range(1, 4):
+            page.get_by_role("button", name="Step").click()
+            wait_until_plotted(page, "series", f"data.x.at(-1) === {year}")
         type_value(page, "grazing", 0.5)
         wait_until_plotted(page, "labels", "data.text.length")
         before = plotted(page, "series")["y"]
@@ -63,9 +64,10 @@ def test_a_network_drop_returns_to_the_same_run(visit):
         # Not any navigation, since a change of the address bar counts as one.
         with page.expect_event("load"):
             relay.up = True
-        wait_until_plotted(page, "series", f"data.x.length > {len(before) + 1}")
-        assert plotted(page, "series")["y"][: len(before)] == before
-        assert plotted(page, "labels")["text"] == ["Grazing 0.5"]
+        wait_until_plotted(page, "labels", "data.text.join() === 'Grazing 0.5'")
+        assert plotted(page, "series")["y"] == before
+        page.get_by_role("button", name="Play").click()
+        wait_until_plotted(page, "series", "data.x.at(-1) > 4")
 
 
 def test_after_a_restart_the_page_returns_to_its_settings(visit):
@@ -90,7 +92,7 @@ def test_a_hidden_tab_asks_for_nothing(visit):
     hide = "(hidden) => { Object.defineProperty(document, 'hidden', {value: hidden, configurable: true}); "
     hide += "document.dispatchEvent(new Event('visibilitychange')) }"
     page.evaluate(hide, True)
-    page.wait_for_timeout(1500)
+    catch_up(page)
     count, reached = len(requests), run_time(page)
     page.wait_for_timeout(1500)
     assert len(requests) == count > 0

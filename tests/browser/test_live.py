@@ -36,6 +36,7 @@ def test_each_model_draws_advances_and_follows_a_dragged_slider(visit, key):
     expect(page).to_have_url(re.compile(f"model={key}&{control}={value:g}&seed=7"))
     wait_until_plotted(page, "series", f"data.x.at(-1) > {run_time(page) + 2 * model_class(key)().pace}")
     page.mouse.up()
+    page.get_by_role("button", name="Pause").click()
     assert plotted(page, "dot")["x"] == [value]
     assert plotted(page, "labels")["text"]
     series, (changed_at, *_) = plotted(page, "series"), plotted(page, "marks")["x"]

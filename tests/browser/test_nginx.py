@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 
+from drylands_app.server import limits
 from tests.browser.helpers import missing, type_value, wait_until_plotted
 from tests.browser.robot import Robot
 from tests.browser.servers import ROOT, Server, drylands_serve, free_port
@@ -48,12 +49,14 @@ def test_visitors_spread_over_processes_and_stick_to_theirs(visit, tmp_path):
             return await robot.arrive(resume=robot.secret)
 
         async def crowd():
-            # The ports, and so the shares, differ from run to run: 16 on one side has odds of 1 in 30,000.
-            frames = [await come_back(number) for number in range(16)]
-            return frames, [sockets_held(each) for each in servers]
+            # The ports decide the shares and differ from run to run, so visitors come until both have one.
+            frames = []
+            while len(frames) < 8 or not all(map(sockets_held, servers)):
+                assert len(frames) < limits.MAX_VISITORS / 2, "all visitors went to one process"
+                frames.append(await come_back(len(frames)))
+            return frames
 
         # Playwright holds this thread's event loop.
         with ThreadPoolExecutor(1) as pool:
-            frames, held = pool.submit(lambda: asyncio.run(crowd())).result()
+            frames = pool.submit(lambda: asyncio.run(crowd())).result()
     assert all(frame["marks"][0]["label"] == "Cleared" for frame in frames)
-    assert min(held) > 0
