@@ -132,6 +132,6 @@ def test_a_landscape_has_patterns_and_a_comparison_of_noise_on_a_phone(visit):
     screenshot(page, "risk-patterns-phone", full_page=True)
     page.get_by_role("button", name="Gradual or sudden?").click()
     set_control(page, "Sites a side", 16)
-    expect(answer(page)).to_contain_text(re.compile(r"On a square, it takes [\d.]+ more stress"))
+    expect(answer(page)).to_contain_text(re.compile(r"On a square, it takes about [\d.]+ more stress"))
     wait_for_charts(page, 2)
     assert_accessible(page)

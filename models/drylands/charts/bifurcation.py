@@ -2,7 +2,6 @@
 
 from drylands.charts.chart import POINT_NAMES, Chart, Colour, Layer, Line, Rule
 from drylands.core.bifurcation import Bifurcation
-from drylands.core.errors import InputError
 
 
 def branches(
@@ -31,8 +30,6 @@ def bifurcation_layers(diagram: Bifurcation, baseline: Bifurcation | None = None
 
 def charts(diagram: Bifurcation, baseline: Bifurcation | None = None) -> list[Chart]:
     """The diagram, with the headline state up."""
-    if baseline and (baseline.parameter, baseline.variables) != (diagram.parameter, diagram.variables):
-        raise InputError("The baseline must be a diagram of the same states along the same parameter.")
     model = diagram.model
     assert model is not None
     across, up = model.parameter(diagram.parameter).title, model.states[0].title

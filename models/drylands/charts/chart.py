@@ -1,12 +1,18 @@
-"""Labelled data in the shape of a figure. Analyses return it; views draw it or save it."""
+"""Labelled data in the shape of a figure. Builders make it from a result; renderers draw it or save it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
 from numpy.typing import ArrayLike
+
+from drylands.core.description import Floats
+from drylands.core.wording import lower_first
 
 Colour = Literal["green", "orange", "blue", "purple", "gold", "sky", "ink", "grey"]
 """By convention vegetation is green, rain blue, danger orange, a baseline purple and theory ink."""
+Style = Literal["solid", "dashed", "dotted"]
 POINT_NAMES = {
     "fold": "Tipping point",
     "transcritical": "Recovery point",
@@ -23,7 +29,7 @@ class Line:
     y: ArrayLike
     label: str = ""
     colour: Colour = "green"
-    style: Literal["solid", "dashed", "dotted"] = "solid"
+    style: Style = "solid"
     thin: bool = False
 
 
@@ -72,7 +78,7 @@ class Rule:
 
 @dataclass(frozen=True)
 class Map:
-    """`z[row, column]` at evenly spaced, rising `y[row]` and `x[column]`. NaN is left blank."""
+    """`z[row, column]` at rising `y[row]` and `x[column]`. NaN is left blank."""
 
     x: ArrayLike
     y: ArrayLike
@@ -113,3 +119,40 @@ class Chart:
     y_range: tuple[float, float] | None = None
     log_x: bool = False
     log_y: bool = False
+
+
+def cell_edges(centres: ArrayLike) -> Floats:
+    """The borders of a map's cells, halfway between their centres."""
+    middles = np.asarray(centres, dtype=float)
+    halves = np.diff(middles) / 2 if middles.size > 1 else np.array([0.5])
+    return np.concatenate([middles[:1] - halves[0], middles + np.append(halves, halves[-1])[: middles.size]])
+
+
+def is_labelled_right(rule: Rule, chart: Chart) -> bool:
+    """Whether an upright rule's label goes on its right, since a rule or the frame is close on its left."""
+    others = [layer.value for layer in chart.layers if isinstance(layer, Rule) and layer.axis == "x"]
+    drawn = [np.ravel(getattr(layer, "x", [])) for layer in chart.layers]
+    x = np.asarray(chart.x_range or np.concatenate([others, *drawn]), dtype=float)
+    left, near = np.nanmin(x), 0.08 * (np.nanmax(x) - np.nanmin(x))
+    return bool(rule.value - left < near / 2 or any(0 < rule.value - other < near for other in others))
+
+
+def with_one_scale(charts: Sequence[Chart]) -> list[Chart]:
+    """So that a colour means the same in all of their maps."""
+    maps = [layer for chart in charts for layer in chart.layers if isinstance(layer, Map)]
+    values = np.concatenate([[], *(np.ravel(found.limits or found.z) for found in maps)])
+    values = values[np.isfinite(values)]
+    if not values.size:
+        return list(charts)
+    limits = values.min(), values.max() if np.ptp(values) else values.max() + 1
+
+    def scaled(layer: Layer) -> Layer:
+        return replace(layer, limits=limits) if isinstance(layer, Map) else layer
+
+    return [replace(chart, layers=tuple(map(scaled, chart.layers))) for chart in charts]
+
+
+def beside(charts: Sequence[Chart], baseline: Sequence[Chart]) -> list[Chart]:
+    """For a baseline that cannot share its result's axes."""
+    pinned = [replace(chart, title=f"Baseline: {lower_first(chart.title)}") for chart in baseline]
+    return with_one_scale([*charts, *pinned])

@@ -1,10 +1,24 @@
 """A rainfall record year by year, and its spread."""
 
+import math
+
 import numpy as np
 import pandas as pd
 
 from drylands.analysis.climate.statistics import Climate
-from drylands.charts.chart import Bars, Chart, Layer, Line, Points
+from drylands.charts.chart import Bars, Chart, Layer, Line, Points, beside
+from drylands.core.wording import counted
+from drylands.records import RainfallRecord
+
+
+def charts(record: RainfallRecord, baseline: RainfallRecord | None = None) -> list[Chart]:
+    """The complete years in order, and as a histogram."""
+    climate = record.climate()
+    drawn = [
+        record_chart(record.annual, climate, list(record.left_out)),
+        spread_chart(record.annual, climate),
+    ]
+    return beside(drawn, charts(baseline)) if baseline else drawn
 
 
 def record_chart(annual: pd.Series, climate: Climate, left_out: list[int]) -> Chart:
@@ -23,7 +37,7 @@ def record_chart(annual: pd.Series, climate: Climate, left_out: list[int]) -> Ch
             Points(left_out, [0.02 * annual.max()] * len(left_out), "Left out", "grey", marker="diamond")
         )
     summary = (
-        f"The driest year was {annual.idxmin()}, with {annual.min():,.0f} mm, and the wettest "
+        f"The driest complete year was {annual.idxmin()}, with {annual.min():,.0f} mm, and the wettest "
         f"{annual.idxmax()}, with {annual.max():,.0f} mm."
     )
     return Chart(
@@ -40,6 +54,9 @@ def spread_chart(annual: pd.Series, climate: Climate) -> Chart:
     if climate.gamma and climate.lognormal:
         layers.append(Line(rain, years * climate.gamma.density(rain), "Gamma", "ink"))
         layers.append(Line(rain, years * climate.lognormal.density(rain), "Lognormal", "purple", "dashed"))
-    low, high = annual.quantile([0.1, 0.9])
-    summary = f"Eight years in ten had between {low:,.0f} and {high:,.0f} mm."
+    # About eight years in ten, but counted, since a short or a steady record has no such share.
+    ordered, outer = np.sort(annual), len(annual) // 10
+    low, high = math.floor(ordered[outer]), math.ceil(ordered[-1 - outer])
+    within = annual.between(low, high).sum()
+    summary = f"Rain was from {low:,} to {high:,} mm in {within} of {counted(len(annual), 'year')}."
     return Chart("Dry and wet years", "Rain (mm)", "Number of years", tuple(layers), summary)

@@ -11,9 +11,16 @@ from drylands.core.wording import state_amount
 _QUANTILES = {"5%": 0.05, "25%": 0.25, "median": 0.5, "75%": 0.75, "95%": 0.95}
 
 
+def time_label(unit: str) -> str:
+    return "Time" if unit in ("", "time units") else f"Time ({unit})"
+
+
 def fan_of(time: ArrayLike, runs: ArrayLike) -> pd.DataFrame:
     """The quantiles by time of a (run, time) array, in the columns of `Risk.fan`."""
-    quantiles = np.quantile(np.asarray(runs, dtype=float), list(_QUANTILES.values()), axis=0)
+    values = np.asarray(runs, dtype=float)
+    # The kind that skips gaps is far slower.
+    quantile = np.nanquantile if np.isnan(values).any() else np.quantile
+    quantiles = quantile(values, list(_QUANTILES.values()), axis=0)
     return pd.DataFrame(quantiles.T, np.asarray(time), list(_QUANTILES))
 
 
@@ -44,5 +51,6 @@ def fan_chart(
     if degraded_level is not None:
         layers.append(Rule("y", degraded_level, "Degraded", "orange"))
         top = max(top, degraded_level)
-    across, up = (float(time[0]), float(time[-1])), (0, 1.1 * float(top) or 1)
-    return Chart(title, f"Time ({time_unit})", state.title, tuple(layers), f"{summary}.", across, up)
+    across = float(time[0]), float(time[-1])
+    up = 1.1 * min(0, fan["5%"].min()), 1.1 * max(0, float(top)) or 1
+    return Chart(title, time_label(time_unit), state.title, tuple(layers), f"{summary}.", across, up)

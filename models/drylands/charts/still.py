@@ -10,7 +10,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter
 
-from drylands.charts.chart import Band, Bars, Chart, Layer, Line, Map, Points, Rule, Trace
+from drylands.charts.chart import Band, Bars, Chart, Layer, Line, Map, Points, Rule, Trace, is_labelled_right
 from drylands.charts.palette import LIGHT, colour_scale
 
 _MARKERS = {"circle": "o", "square": "s", "triangle": "^", "diamond": "D"}
@@ -23,7 +23,7 @@ def _plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def _draw(axes: Any, layer: Layer, row: int) -> None:
+def _draw(axes: Any, layer: Layer, chart: Chart) -> None:
     label = _plain(layer.label)
     if isinstance(layer, Map):
         low, high = layer.limits or (None, None)
@@ -54,7 +54,7 @@ def _draw(axes: Any, layer: Layer, row: int) -> None:
                 label,
                 (layer.value, 0.08) if upright else (0.01, layer.value),
                 xycoords=axes.get_xaxis_transform() if upright else axes.get_yaxis_transform(),
-                xytext=(11 * row - 9, 0) if upright else (0, 3),
+                xytext=(2 if is_labelled_right(layer, chart) else -9, 0) if upright else (0, 3),
                 textcoords="offset points",
                 rotation=90 * upright,
                 color=look["color"],
@@ -76,10 +76,8 @@ def picture(chart: Chart, kind: Literal["png", "svg"]) -> bytes:
             if axis.get_scale() == "log":
                 axis.set_major_formatter("{x:g}")
                 axis.set_minor_formatter(LogFormatter(labelOnlyBase=False))
-        rules = 0
         for layer in chart.layers:
-            _draw(axes, layer, rules % 2)
-            rules += isinstance(layer, Rule)
+            _draw(axes, layer, chart)
         if chart.x_range:
             axes.set_xlim(chart.x_range)
         if chart.y_range:

@@ -73,6 +73,11 @@ def _wanted(model: "Model", variables: Sequence[str] | None, varied: Mapping[str
     return [name for name in known if name in names]
 
 
+def _described(model: "Model", name: str) -> dict[str, str]:
+    parameter = model.parameter(name)
+    return {"long_name": parameter.label} | ({"units": parameter.unit} if parameter.unit else {})
+
+
 def _fill(run: Run, table: list[Changes], stops: Any, series: dict[str, Floats], threads: int) -> None:
     """Fill each (setting, run, time) array of `series`."""
     model, start, base = run.model, run._batch, run.model.values()
@@ -145,7 +150,8 @@ def factorial(
         if variable.name in series
     }
     coords: dict[str, Any] = {
-        name: (name if crossed else "setting", values) for name, values in columns.items()
+        name: (name if crossed else "setting", values, _described(model, name))
+        for name, values in columns.items()
     }
     coords["run"] = np.arange(run.runs)
     coords["time"] = (

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from drylands.charts.chart import Chart
+from drylands.core.drawable import Drawable
 from drylands.core.errors import InputError, quoted, unknown_name
 from drylands.core.parameters import Value
 from drylands.core.progress import finish
@@ -34,10 +36,18 @@ def select(names: str | Iterable[str] | None = None) -> list[type[Experiment]]:
 
 
 @dataclass(frozen=True, repr=False)
-class Reproduction:
+class Reproduction(Drawable):
     """The `outcomes` by experiment, each with its `charts`, `tables` and `claims`."""
 
     outcomes: Mapping[str, Outcome]
+
+    @property
+    def charts(self) -> tuple[Chart, ...]:
+        return tuple(chart for outcome in self.outcomes.values() for chart in outcome.charts)
+
+    @property
+    def sentence(self) -> str:
+        return f"Recomputed from the papers: {', '.join(self.outcomes)}."
 
     @property
     def claims(self) -> pd.DataFrame:

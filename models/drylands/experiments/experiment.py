@@ -10,6 +10,7 @@ import pandas as pd
 
 from drylands.charts.chart import Chart
 from drylands.core.configurable import Configurable
+from drylands.core.drawable import Drawable
 from drylands.core.errors import check_count
 from drylands.core.model import Model
 from drylands.core.parameters import Quantity, Value
@@ -62,7 +63,7 @@ Steps = Iterator[Progress[Callable[[], Findings]]]
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Outcome(Drawable):
     """An experiment's charts, labelled tables and verdicts.
 
     `claims` is empty until it has `finished`, and whenever settings were changed. `size` says how
@@ -79,6 +80,10 @@ class Outcome:
     charts: tuple[Chart, ...] = field(repr=False)
     tables: Mapping[str, pd.DataFrame] = field(repr=False)
     claims: tuple[Judgement, ...] = field(repr=False)
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.experiment}: {self.size}"
 
 
 class LiveView(NamedTuple):

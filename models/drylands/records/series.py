@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from drylands.core.description import Floats
+from drylands.core.drawable import Drawable
 from drylands.core.errors import InputError, quoted
+from drylands.core.wording import counted, figure
 from drylands.records.files.sheets import read_sheets
 from drylands.records.files.source import File, load
 from drylands.records.netcdf.detect import check_position, is_netcdf
@@ -25,7 +27,7 @@ _CODES = (99.9, 99.99, 99, 888.8, 999, 999.9, 999.99, 3000, 9999, 9999.9, 9999.9
 
 
 @dataclass(frozen=True, eq=False)
-class SeriesRecord:
+class SeriesRecord(Drawable):
     """Measurements through time, and how they were read."""
 
     values: pd.Series
@@ -38,6 +40,12 @@ class SeriesRecord:
     """Whether the index is calendar years, so that a fraction is a time of year."""
     notes: tuple[str, ...] = ()
     other_series: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def sentence(self) -> str:
+        """How many values, and their range."""
+        least, most = figure(self.values.min()), figure(self.values.max())
+        return f"{self.name}: {counted(len(self.values), 'value')}, between {least} and {most}."
 
 
 @dataclass

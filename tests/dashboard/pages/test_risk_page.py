@@ -147,7 +147,7 @@ def test_the_ball_rolls_from_a_click_into_the_right_valley():
 def test_a_click_in_the_plane_starts_a_run_that_can_be_played_live():
     part = opened("resilience", Savanna())
     part.click(0, 0.1, 0.15)
-    assert "ends bare" in settled(part).shown.charts[0].summary
+    assert "ends with no grass" in settled(part).shown.charts[0].summary
     part.controls["Play this start live"].receive(True)
     initial = part.visit.loaded[0][1]["initial"]
     assert (initial["grass"], initial["roots"]) == (0.1, 0.15)

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from drylands.analysis import levers
 from drylands.analysis.ensemble import run_seconds
 from drylands.analysis.stability.ramp import (
@@ -17,13 +15,13 @@ from drylands.analysis.stability.ramp import (
     ramp_ends,
     ramp_steps,
 )
-from drylands.charts.bifurcation import branches
-from drylands.charts.chart import POINT_NAMES, Chart, Layer, Line, Points, Rule, Trace
+from drylands.charts.chart import Chart
+from drylands.charts.ramp import gap_chart, is_over, loop_chart
 from drylands.core.bifurcation import Bifurcation
 from drylands.core.model import Model
 from drylands.core.parameters import Quantity, Switch
 from drylands.core.progress import Progress
-from drylands.core.wording import amount, lower_first, percent, span
+from drylands.core.wording import lower_first, percent, state_amount
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.part import WORKING, Answer, Part, Request
 from drylands_app.server import limits
@@ -69,17 +67,20 @@ class RampPart(Part):
         )
         levers.ends(model, lever, start, stop)
         cases = subject.cases({name})
-        models, runs = [each.model for each in cases], 1
+        models, runs = [case.model for case in cases], 1
         extremes = controls.variants(models, {name: (start, stop)})
         if noise:
             # Each ramp has two legs, and the faster ones together last as long as one more.
             legs = 2 * (len(cases) + 1)
             runs = int(
-                min(max(1, 2 / (legs * max(run_seconds(each, leg_time) for each in extremes))), _MOST_RUNS)
+                min(
+                    max(1, 2 / (legs * max(run_seconds(extreme, leg_time) for extreme in extremes))),
+                    _MOST_RUNS,
+                )
             )
             controls.check_work(extremes, leg_time, runs, legs)
-        for each in extremes:
-            limits.check_model(each)
+        for extreme in extremes:
+            limits.check_model(extreme)
         options = {"noise": noise, "runs": runs, "seed": subject.seed, "threads": 1}
         return Request(
             cases,
@@ -88,38 +89,34 @@ class RampPart(Part):
         )
 
     def answer(self, result: Loops) -> Answer:
-        model, chosen = self.subject.model, result.chosen
-        lever = levers.lever(model, result.diagram.parameter)
+        model, chosen, baseline = self.subject.model, result.chosen, result.baseline
         # The same chart is not drawn again, so the loop goes on drawing itself while slower ramps arrive.
         if chosen is None or self._drawn is None or self._drawn[0] is not chosen:
-            self._drawn = chosen, _loop_chart(model, lever, result)
+            self._drawn = chosen, loop_chart(result.diagram, chosen, baseline, result.faster)
         charts = [self._drawn[1]]
         if model.degraded_level is not None:
-            charts.append(_narrowing_chart(model, lever, result))
-        if chosen is None or math.isnan(chosen.area):
+            charts.append(gap_chart(result.diagram, [result.faster, chosen, *result.more], baseline))
+        if chosen is None or not is_over(chosen):
             return Answer(WORKING, charts=charts)
-        comparison = ""
-        if result.baseline:
-            comparison = f"In the baseline, {result.baseline.sentence.partition(' each way, ')[2]}"
+        comparison, notes = "", []
+        if baseline:
+            comparison = f"In the baseline, {baseline.sentence.partition(' each way, ')[2]}"
         elif self.subject.baseline:
             comparison = "The baseline draws the same loop."
-        notes = [f"The loop is the mean of {result.runs} runs." * (result.runs > 1)]
+        if result.runs > 1:
+            notes.append(f"The loop is the mean of {result.runs} runs.")
         if model.degraded_level is not None:
-            state, sown = model.states[0], percent(chosen.sowing)
-            level = amount(model.degraded_level, state.unit)
-            notes += [
-                f"Land counts as degraded while {lower_first(state.label)} is {level} or less.",
-                f"Bare soil never regrows by itself, so it is sown with {sown} of a replanting.",
-            ]
-        notes += ["Ramps use the rainfall sliders, not your record."] * (
-            self.subject.now.rainfall is not None
-        )
+            state, level = model.states[0], state_amount(model.states[0], model.degraded_level, 3)
+            notes.append(f"Land counts as degraded while {lower_first(state.label)} is {level} or less.")
+            notes.append(f"Nearly bare land is sown with {percent(chosen.sowing)} of a replanting.")
+        if self.subject.now.rainfall is not None:
+            notes.append("Ramps use the rainfall sliders, not your record.")
         return Answer(chosen.sentence, comparison, charts, notes)
 
 
 def _end(lever: Quantity, label: str, default: float) -> Quantity:
-    scale = {name: getattr(lever, name) for name in ("bounds", "slider", "step", "log", "unit")}
-    end = type(lever)(default, label=label, doc="One end of the ramp.", **scale)
+    scale = {name: getattr(lever, name) for name in ("bounds", "step", "log", "unit")}
+    end = type(lever)(default, label=label, doc="One end of the ramp.", slider=lever.softbounds, **scale)
     end.name = f"ramp_{label.lower()}"
     return end
 
@@ -146,77 +143,20 @@ def _loops(
         model.settings(**{lever.name: end})
     loops = Loops(model.replace(**model.calm).bifurcation(lever.name, start, stop), options["runs"])
     sowing = default_sowing(model.replace(**{lever.name: start}), lever, (start, stop))
-    ramps = [("faster", model, leg_time / _FASTER), *(("baseline", each, leg_time) for each in models[1:])]
-    ramps += [("chosen", model, leg_time)]
-    ramps += [("more", model, leg_time * each) for each in (_MORE_NOISY if options["noise"] else _MORE_CALM)]
-    ramps = [each for each in ramps if 4 * model.step <= each[2] <= limits.MAX_DURATION]
-    for number, (role, each, time) in enumerate(ramps):
+    wanted = [
+        ("faster", model, leg_time / _FASTER),
+        *(("baseline", pinned, leg_time) for pinned in models[1:]),
+        ("chosen", model, leg_time),
+        *(("more", model, leg_time * factor) for factor in (_MORE_NOISY if options["noise"] else _MORE_CALM)),
+    ]
+    ramps = [
+        (role, land, time) for role, land, time in wanted if 4 * model.step <= time <= limits.MAX_DURATION
+    ]
+    for number, (role, land, time) in enumerate(ramps):
         rate = abs(stop - start) / time * (1 - 1e-12)
-        for step in ramp_steps(each, lever.name, start, stop, rate, sowing=sowing, **options):
+        for step in ramp_steps(land, lever.name, start, stop, rate, sowing=sowing, **options):
             shown = step.done == 1 or role == "chosen"
             if shown:
                 found: Any = (*loops.more, step.result) if role == "more" else step.result
                 loops = replace(loops, **{role: found})
             yield Progress((number + step.done) / len(ramps), loops if shown else None)
-
-
-def _loop_chart(model: Model, lever: Quantity, loops: Loops) -> Chart:
-    state = model.states[0]
-
-    def points(ramp: Ramp) -> tuple[Any, Any]:
-        return ramp.path[lever.name], ramp.path[state.name]
-
-    layers: list[Layer] = [
-        replace(each, thin=True) for each in branches(loops.diagram) if isinstance(each, Line)
-    ]
-    if loops.faster:
-        layers.append(Line(*points(loops.faster), f"{_FASTER} times as fast", "gold", thin=True))
-    if loops.baseline:
-        layers.append(Line(*points(loops.baseline), "Baseline", "purple", "dashed"))
-    if loops.chosen and math.isnan(loops.chosen.area):
-        layers.append(Line(*points(loops.chosen), "This ramp"))
-    elif loops.chosen:
-        layers.append(Trace(*points(loops.chosen), "This ramp", seconds=6))
-    summary = "Where the way back differs from the way there, undoing a change does not undo its harm."
-    values = np.concatenate([np.asarray(each.x) for each in layers if isinstance(each, Line | Trace)])
-    # Room for the dot, which ends at one end.
-    across = values.min() - 0.03 * np.ptp(values), values.max() + 0.03 * np.ptp(values)
-    return Chart("The way there and the way back", lever.title, state.title, tuple(layers), summary, across)
-
-
-def _narrowing_chart(model: Model, lever: Quantity, loops: Loops) -> Chart:
-    ramps = [each for each in (loops.faster, loops.chosen, *loops.more) if each and not math.isnan(each.area)]
-    ramps.sort(key=lambda each: -each.rate)
-    times = [each.path.index[-1] / 2 for each in ramps]
-    layers: list[Layer] = []
-    recovering, falling = [each.recovers_at for each in ramps], [each.falls_at for each in ramps]
-    layers += [Line(times, recovering), Points(times, recovering, "Recovers at")]
-    layers += [Line(times, falling, "", "orange"), Points(times, falling, "Degrades at", "orange")]
-    if before := loops.baseline:
-        ends = [before.falls_at, before.recovers_at]
-        layers.append(Points([before.path.index[-1] / 2] * 2, ends, "Baseline", "purple", marker="diamond"))
-    folds = [each for each in loops.diagram.points if each.kind != "maxwell"]
-    layers += [Rule("y", each.value, POINT_NAMES[each.kind]) for each in folds]
-    closed = [
-        (time, each.width) for time, each in zip(times, ramps, strict=True) if math.isfinite(each.width)
-    ]
-    summary = "A slower ramp gives the land more time to follow."
-    if len(closed) > 1:
-        first, last = (
-            f"{amount(width, lever.unit)} at {span(model, time)}" for time, width in (closed[0], closed[-1])
-        )
-        summary = f"The gap is {first} each way, and {last}."
-    ends = (
-        [float(each) for each in (ramps[0].path[lever.name].min(), ramps[0].path[lever.name].max())]
-        if ramps
-        else []
-    )
-    return Chart(
-        "The gap as the ramp slows",
-        f"Time each way ({model.time_unit})",
-        lever.title,
-        tuple(layers),
-        summary,
-        (0, 1.08 * max(times)) if times else None,
-        (ends[0], ends[1]) if ends else None,
-    )

@@ -2,29 +2,31 @@
 
 import math
 from collections.abc import Hashable, Iterator
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from drylands.analysis import levers
 from drylands.analysis.stability.flow import Flow
-from drylands.analysis.stability.portraits import plane_states, resting_state
-from drylands.analysis.stability.resilience import Resilience, resilience_steps, shocked
+from drylands.analysis.stability.journey import Journey, journey_steps, start_after_loss, start_at
+from drylands.analysis.stability.resilience import Resilience, resilience_steps
+from drylands.charts.resilience import charts
 from drylands.core.errors import InputError
 from drylands.core.model import Model
 from drylands.core.parameters import Quantity
-from drylands.core.progress import Progress, finish, in_turn
+from drylands.core.progress import Progress, in_turn, stage
 from drylands.core.wording import amount, lower_first, percent, span
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.part import Answer, Part, Request, tiles, with_baseline
-from drylands_app.pages.risk.resilience_charts import (
-    Journey,
-    Study,
-    margin_chart,
-    plane_chart,
-    potential_chart,
-)
 from drylands_app.server import limits
+
+
+class Studies(NamedTuple):
+    """Of the present case, and then of any baseline."""
+
+    measures: list[Resilience]
+    journeys: list[Journey]
 
 
 class ResiliencePart(Part):
@@ -61,37 +63,39 @@ class ResiliencePart(Part):
             ),
         )
         self.button("Play this start live", self._play)
-        for each in cases:
-            limits.check_model(each.model)
-        self._measures_key = (name, *(each.key for each in cases))
+        for case in cases:
+            limits.check_model(case.model)
+        self._measures_key = (name, *(case.key for case in cases))
         # A new start needs only a new path.
         known = self._measured[1] if self._measured[0] == self._measures_key else []
-        models, clicked = [each.model for each in cases], self.choices.get("clicked")
+        models, clicked = [case.model for case in cases], self.choices.get("clicked")
         return Request(
             cases, (name, clicked or shock), lambda: _studies(models, name, known, shock / 100, clicked)
         )
 
-    def answer(self, result: list[Study]) -> Answer:
-        now, baseline = with_baseline(result)
-        model, lever = self.subject.model, levers.lever(self.subject.model, now.measures.parameter)
-        self._measured = self._measures_key, [each.measures for each in result]
-        picture = plane_chart if now.measures.phase_plane else potential_chart
-        charts = [picture(now, baseline), margin_chart(lever, now, baseline)]
-        figures = _figures(model, lever, now.measures)
+    def answer(self, result: Studies) -> Answer:
+        now, baseline = with_baseline(result.measures)
+        model, lever = self.subject.model, levers.lever(self.subject.model, now.parameter)
+        self._measured = self._measures_key, result.measures
+        picture, margin = charts(now, baseline, result.journeys)
+        hint = "Click to start elsewhere." if now.phase_plane else "Click to drop the ball elsewhere."
+        drawn = [replace(picture, summary=f"{picture.summary} {hint}"), margin]
+        figures = _figures(model, lever, now)
         comparison = ""
         if baseline:
-            before = _figures(model, lever, baseline.measures)
+            before = _figures(model, lever, baseline)
             changes = [
                 f"{lower_first(name)} is {before[name]}" for name in figures if before[name] != figures[name]
             ]
             comparison = (
                 f"In the baseline, {'; '.join(changes)}."
                 if changes
-                else "The baseline's measures are the same."
+                else "The baseline's measures read the same."
             )
-        notes = ["Randomness can tip the land much sooner than these measures say."]
-        notes += ["They use the rainfall slider, not your record."] * (self.subject.now.rainfall is not None)
-        return Answer(now.measures.sentence, comparison, charts, notes, tiles(*figures.items()))
+        notes = ["These measures leave randomness out, and with it the land can tip much sooner."]
+        if self.subject.now.rainfall is not None:
+            notes.append("They use the rainfall slider, not your record.")
+        return Answer(now.sentence, comparison, drawn, notes, tiles(*figures.items()))
 
     def click(self, chart: int, x: float, y: float) -> None:
         plane = self._measured[1][0].phase_plane if self._measured[1] else None
@@ -103,8 +107,8 @@ class ResiliencePart(Part):
 
     def _play(self) -> None:
         if self.result:
-            now, names = self.subject.now, [each.name for each in self.subject.model.states]
-            initial = dict(zip(names, self.result[0].journey.states[:, 0].tolist(), strict=True))
+            now, names = self.subject.now, [state.name for state in self.subject.model.states]
+            initial = dict(zip(names, self.result.journeys[0].states[:, 0].tolist(), strict=True))
             self.visit.load(
                 now.model, initial=initial, rainfall=now.rainfall, rainfall_name=now.rainfall_name
             )
@@ -112,36 +116,16 @@ class ResiliencePart(Part):
 
 def _studies(
     models: list[Model], name: str, known: list[Resilience], shock: float, clicked: tuple[float, float] | None
-) -> Iterator[Progress[list[Study]]]:
-    measures = known
-    for step in () if known else in_turn([resilience_steps(each, name) for each in models]):
-        measures = step.result or measures
-        yield Progress(0.8 * step.done)
-    studies = []
-    for model, found in zip(models, measures, strict=True):
+) -> Iterator[Progress[Studies]]:
+    measures = known or (
+        yield from stage(in_turn([resilience_steps(model, name) for model in models]), 0, 0.8)
+    )
+    journeys = []
+    for model in models:
         flow = Flow(model)
-        start = _start(flow, shock, clicked)
-        times, states = flow.path(start)
-        yield Progress(0.9)
-        fate = int(finish(flow.fates(start[:, None]))[0])
-        studies.append(Study(found, flow, Journey(times, states, fate), float(getattr(model, name))))
-    yield Progress(1.0, studies)
-
-
-def _start(flow: Flow, shock: float, clicked: tuple[float, float] | None) -> Any:
-    state = resting_state(flow)
-    if clicked is None:
-        if flow.healthy is None:
-            # With no green state to shock, the loss is taken from freshly planted land.
-            planted = flow.model.planted_state(flow.model.settings())
-            state = np.array(
-                [planted.get(each.name, state[row]) for row, each in enumerate(flow.model.states)]
-            )
-        return shocked(flow, state, shock)[:, 0]
-    if len(flow.moving) > 1:
-        return plane_states(flow, *np.clip(clicked, 0, flow.scale[flow.moving[:2]]))
-    state[0] = np.clip(clicked[0], 0, flow.model.state_ceiling)
-    return state
+        start = start_at(flow, *clicked) if clicked else start_after_loss(flow, shock)
+        journeys.append((yield from stage(journey_steps(flow, start), 0.9, 0.9)))
+    yield Progress(1.0, Studies(measures, journeys))
 
 
 def _figures(model: Model, lever: Quantity, found: Resilience) -> dict[str, str]:

@@ -32,6 +32,8 @@ class Transition:
     begins: float
     ends: float
     curve: pd.Series = field(repr=False)
+    green_level: float
+    bare_level: float
 
     @property
     def width(self) -> float:
@@ -100,4 +102,4 @@ def _measure(found: dict[float, float], harsh_is_high: bool, level: float) -> Tr
         pair = [below[0], below[0] - 1]
         return float(np.interp(share * level, states[pair], values[pair]))
 
-    return Transition(first_below(_THRIVING), first_below(_GONE), curve)
+    return Transition(first_below(_THRIVING), first_below(_GONE), curve, _THRIVING * level, _GONE * level)

@@ -10,13 +10,15 @@ import pandas as pd
 from drylands.analysis.climate import resampling as climate_scenarios
 from drylands.analysis.climate.statistics import Climate, describe_climate
 from drylands.core.description import Floats
+from drylands.core.drawable import Drawable
 from drylands.core.errors import InputError, check_count
+from drylands.core.wording import counted
 from drylands.records.rain.units import Step
 from drylands.records.tables.words import MONTH_NAMES
 
 
 @dataclass(frozen=True, eq=False)
-class RainfallRecord:
+class RainfallRecord(Drawable):
     """A place's rain, and how it was read."""
 
     annual: pd.Series
@@ -41,6 +43,15 @@ class RainfallRecord:
     """The days without a value that `use_remarks` counts as dry."""
     season: str = ""
     """The months that `annual` covers, if not the whole year."""
+
+    @property
+    def sentence(self) -> str:
+        """How much rain, and over which years."""
+        years, when = self.annual.index, f"from {self.season}" if self.season else "a year"
+        return (
+            f"{self.name or 'The record'}: a mean of {self.annual.mean():,.0f} mm {when}, "
+            f"over {counted(len(years), 'year')} from {years[0]} to {years[-1]}."
+        )
 
     def climate(self) -> Climate:
         """Its mean, variability, trend, fitted laws and strongest cycle."""

@@ -1,0 +1,44 @@
+"""The words for a labelled array, from its own attrs, so that one read back from a file needs no model."""
+
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from drylands.core.description import Variable
+from drylands.core.wording import amount, lower_first
+
+
+def variable_of(array: xr.DataArray) -> Variable:
+    """What an array holds. It is a share if its unit is 1 and it lies from 0 to 1."""
+    name = str(array.name or "value")
+    label = str(array.attrs.get("long_name") or name.replace("_", " ").capitalize())
+    unit = str(array.attrs.get("units", ""))
+    is_share = unit == "1" and not ((array < 0) | (array > 1)).any()
+    return Variable(name, label, "" if unit == "1" else unit, full=1.0 if is_share else math.inf)
+
+
+def is_numeric(array: xr.DataArray) -> bool:
+    return bool(np.issubdtype(array.dtype, np.number))
+
+
+def selection(array: xr.DataArray) -> list[str]:
+    """The single values at which an array was taken, as in "grazing 0.3" and "after 50 years"."""
+    return [_setting(found) for name, found in array.coords.items() if found.ndim == 0 and name != "run"]
+
+
+def titled(title: str, array: xr.DataArray) -> str:
+    """A title, followed by the array's selection."""
+    return ", ".join([title, *selection(array)])
+
+
+def _setting(coordinate: xr.DataArray) -> str:
+    value: Any = coordinate.item()
+    if isinstance(value, bool):
+        value = "on" if value else "off"
+    if not is_numeric(coordinate):
+        return f"{lower_first(str(coordinate.attrs.get('long_name', coordinate.name)))} {value}"
+    variable = variable_of(coordinate)
+    name = "after" if coordinate.name == "time" else lower_first(variable.label)
+    return f"{name} {amount(value, variable.unit, 6)}"

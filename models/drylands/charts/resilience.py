@@ -1,0 +1,201 @@
+"""The potential with its ball, the phase plane with its path, and the distance to the fold."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from drylands.analysis.stability.flow import Flow
+from drylands.analysis.stability.journey import Journey
+from drylands.analysis.stability.portraits import PhasePlane
+from drylands.analysis.stability.resilience import Resilience
+from drylands.charts.bifurcation import branches
+from drylands.charts.chart import Band, Chart, Colour, Layer, Line, Points, Trace
+from drylands.core.description import Floats
+from drylands.core.wording import amount, lower_first, setting, state_amount
+
+_SECONDS = 4.0
+
+
+class _Study(NamedTuple):
+    measures: Resilience
+    flow: Flow
+    journey: Journey | None
+
+
+def charts(
+    result: Resilience, baseline: Resilience | None = None, journeys: Sequence[Journey] = ()
+) -> list[Chart]:
+    """The land's picture and its margin. `journeys` holds a path for the result, and one for any baseline."""
+
+    def study(measures: Resilience, index: int) -> _Study:
+        assert measures.model is not None
+        return _Study(measures, Flow(measures.model), journeys[index] if journeys else None)
+
+    now, before = study(result, 0), study(baseline, 1) if baseline else None
+    picture = _plane_chart if result.phase_plane else _potential_chart
+    return [picture(now, before), _margin_chart(now, before)]
+
+
+def _outcome(flow: Flow, row: int) -> str:
+    """An equilibrium in words: "bare", "with no grass" or "at 40 %"."""
+    model, rest = flow.model, flow.equilibria[row]
+    if rest[0] > 0 or model.degraded_level is None:
+        return f"at {state_amount(model.states[0], rest[0])}"
+    plants = [state.looks_like in ("grass", "trees") for state in model.states]
+    return f"with no {lower_first(model.states[0].label)}" if rest[plants].any() else "bare"
+
+
+def _ending(study: _Study) -> str:
+    assert study.journey is not None
+    states, fate = study.journey
+    if fate >= 0:
+        outcome = _outcome(study.flow, fate)
+        return f"settles {outcome}" if outcome.startswith("at") else f"ends {outcome}"
+    if not states[0].any():
+        return f"never gains any {lower_first(study.flow.model.states[0].label)}"
+    return "is not seen to reach a stable state"
+
+
+def _story(now: _Study, baseline: _Study | None) -> str:
+    flow, states = now.flow, now.flow.model.states
+    if now.journey is None:
+        outcomes = dict.fromkeys(_outcome(flow, int(row)) for row in np.flatnonzero(flow.stable))
+        rests = f"can rest {' or '.join(outcomes)}" if outcomes else "has no stable state"
+        return f"Without randomness the land {rests}."
+    start = " and ".join(
+        f"{lower_first(states[row].label)} {state_amount(states[row], now.journey.states[row, 0])}"
+        for row in flow.moving[:2]
+    )
+    before = f"; in the baseline it {_ending(baseline)}" if baseline else ""
+    return f"From {start}, without randomness, the land {_ending(now)}{before}."
+
+
+def _equilibria(flow: Flow, x: Floats, y: Floats) -> list[Points]:
+    layers = [
+        Points(x[flow.stable], y[flow.stable], "Stable state", "ink"),
+        Points(x[~flow.stable], y[~flow.stable], "Unstable state", "ink", marker="triangle"),
+    ]
+    return [layer for layer in layers if np.size(layer.x)]
+
+
+def _potential_chart(now: _Study, baseline: _Study | None) -> Chart:
+    present = now.measures.potential
+    assert present is not None
+    # Only the shape means anything, so heights run from 0 to 1.
+    floor, relief = present.min(), np.ptp(present.to_numpy()) or 1
+
+    def ground(study: _Study | None, label: str, colour: Colour, ball_colour: Colour) -> list[Line | Trace]:
+        if study is None or (potential := study.measures.potential) is None:
+            return []
+        places, heights = potential.index, (potential - floor) / relief
+        line = Line(places, heights, label, colour, "solid" if study is now else "dashed")
+        if study.journey is None:
+            return [line]
+        ball = study.journey.states[0]
+        return [line, Trace(ball, np.interp(ball, places, heights), "", ball_colour, _SECONDS, trail=False)]
+
+    line, *ball = ground(now, "Landscape", "green", "orange")
+    before = ground(baseline, "Baseline", "purple", "purple")
+    right = max(np.max(layer.x) for layer in (line, *before))
+    heights = np.concatenate([np.asarray(layer.y) for layer in (line, *before)])
+    room = 0.12 * (np.ptp(heights) or 1)
+    low, high = heights.min() - room, heights.max() + room
+    rests = now.flow.equilibria[:, 0]
+    marks = _equilibria(now.flow, rests, np.interp(rests, present.index, np.asarray(line.y)))
+    return Chart(
+        "The land as a ball in a valley",
+        now.flow.model.states[0].title,
+        "Height (potential)",
+        (Band(line.x, np.full(present.size, low), line.y), line, *marks, *before, *ball),
+        _story(now, baseline),
+        (-0.03 * right, 1.03 * right),
+        (low, high),
+    )
+
+
+def _basin_bands(plane: PhasePlane, flow: Flow, fate: int) -> Iterator[Band]:
+    """A basin as bands: the first stretch of each column, then the second, and so on."""
+    colour: Colour = "green" if fate == flow.top else "sky"
+    if flow.equilibria[fate, 0] <= (flow.model.degraded_level or 0):
+        colour = "gold"
+    width, height = 2 * plane.x[0], 2 * plane.y[0]
+    changes = np.diff(plane.basins == fate, axis=0, prepend=False, append=False)
+    stretches = [np.flatnonzero(column).reshape(-1, 2) * height for column in changes.T]
+    edges = np.repeat(np.arange(plane.x.size + 1) * width, 2)[1:-1]
+    for index in range(max(map(len, stretches))):
+        ends = [column[index] if index < len(column) else (0, 0) for column in stretches]
+        low, high = np.repeat(ends, 2, axis=0).T
+        yield Band(edges, low, high, f"Ends {_outcome(flow, fate)}", colour)
+
+
+def _plane_chart(now: _Study, baseline: _Study | None) -> Chart:
+    plane, flow = now.measures.phase_plane, now.flow
+    assert plane is not None
+    axes = flow.moving[:2]
+
+    def path(study: _Study, label: str, colour: Colour) -> list[Trace]:
+        if study.journey is None:
+            return []
+        x, y = study.journey.states[axes]
+        return [Trace(x, y, label, colour, _SECONDS)]
+
+    layers: list[Layer] = []
+    for fate in np.flatnonzero(flow.stable):
+        layers += _basin_bands(plane, flow, int(fate))
+    colours: tuple[Colour, Colour] = ("green", "blue")
+    for state, colour in zip((plane.x_state, plane.y_state), colours, strict=True):
+        curves = plane.isoclines[state.name]
+        layers.append(Line(curves[:, 0], curves[:, 1], f"{state.label} steady", colour))
+    if baseline:
+        before = baseline.measures.phase_plane
+        for curves in before.isoclines.values() if before else ():
+            layers.append(Line(curves[:, 0], curves[:, 1], "Baseline", "purple", "dashed", thin=True))
+        layers += path(baseline, "", "purple")
+    layers += [*_equilibria(flow, *flow.equilibria[:, axes].T), *path(now, "Path", "orange")]
+    others = " and ".join(lower_first(state.label) for state in plane.others)
+    right, top = plane.x[-1] + plane.x[0], plane.y[-1] + plane.y[0]
+    return Chart(
+        f"Where each start leads, with {others} in balance" if others else "Where each start leads",
+        plane.x_state.title,
+        plane.y_state.title,
+        tuple(layers),
+        _story(now, baseline),
+        (-0.02 * right, right),
+        (-0.03 * top, top),
+    )
+
+
+def _margin_chart(now: _Study, baseline: _Study | None) -> Chart:
+    found, model = now.measures, now.flow.model
+    lever, state, present = model.parameter(found.parameter), model.states[0], getattr(model, found.parameter)
+    layers: list[Layer] = []
+    if baseline:
+        layers += branches(baseline.measures.bifurcation, "", "purple", thin=True)
+        layers += _place(baseline, "Baseline", "purple")
+    layers += branches(found.bifurcation)
+    folds = [point for point in found.bifurcation.points if point.kind == "fold"]
+    summary = "No tipping point lies in this range."
+    if math.isfinite(found.fold):
+        level = found.state[state.name] if found.state else 0
+        height = min(folds, key=lambda point: abs(point.value - found.fold)).state[0]
+        layers += [
+            Line([present, found.fold], [level] * 2, "Distance", "orange"),
+            Line([found.fold] * 2, [level, height], "", "orange", "dotted", thin=True),
+            Points([found.fold], [height], "Tipping point", "orange", marker="diamond"),
+        ]
+        summary = f"The tipping point is at {amount(found.fold, lever.unit)}."
+    elif folds:
+        summary = "No tipping point in this range ends the present state."
+    layers += _place(now, "Now", "green")
+    summary += f" {lever.label} is now {setting(lever, present)}."
+    return Chart("Where the land can rest", lever.title, state.title, tuple(layers), summary)
+
+
+def _place(study: _Study, label: str, colour: Colour) -> list[Points]:
+    flow = study.flow
+    if flow.top is None:
+        return []
+    present = getattr(flow.model, study.measures.parameter)
+    return [Points([present], [flow.equilibria[flow.top, 0]], label, colour, marker="square")]
