@@ -15,7 +15,7 @@ import numpy as np
 from drylands.core.description import RAINFALL, Batch, Floats, Settings
 from drylands.core.errors import InputError, check_number, quoted, unknown_name
 from drylands.core.parameters import Value
-from drylands.core.results import provenance
+from drylands.core.results import labelled, provenance, time_attrs
 from drylands.core.run import MAX_TICKS, Run
 from drylands.core.threads import in_parts, thread_count
 
@@ -144,7 +144,7 @@ def factorial(
         variable.name: (
             (*dims, "run", "time"),
             series[variable.name].reshape(*dims.values(), run.runs, stops.size),
-            {"long_name": variable.label, "units": variable.unit or "1"},
+            labelled(variable.label, variable.unit),
         )
         for variable in model.variables
         if variable.name in series
@@ -154,10 +154,6 @@ def factorial(
         for name, values in columns.items()
     }
     coords["run"] = np.arange(run.runs)
-    coords["time"] = (
-        "time",
-        np.round(stops * model.step, 10),
-        {"long_name": "Time", "units": model.time_unit},
-    )
+    coords["time"] = ("time", np.round(stops * model.step, 10), time_attrs(model))
     attrs = {name: value for name, value in provenance(model, run.seed).items() if name not in columns}
     return xr.Dataset(data, coords, attrs)

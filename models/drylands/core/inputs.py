@@ -98,7 +98,7 @@ def _labels(array: Any, dim: Any) -> tuple[Any, str]:
     if coord is None and dim not in array.coords:
         return None, str(dim)
     coord = array[dim] if coord is None else coord
-    unit = coord.attrs.get("units")
+    unit = coord.attrs.get("units_in_words", coord.attrs.get("units"))
     return coord.to_index(), f"{coord.name} ({unit})" if unit else str(coord.name)
 
 

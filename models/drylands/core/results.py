@@ -1,6 +1,7 @@
 """Simulated stretches, as plain arrays and as labelled datasets."""
 
 import functools
+import re
 from importlib import metadata
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from drylands.core.run import Run
 
 RESULT_FORMAT = 1
+
+_COUNTED = re.compile(r"plants|seeds|places|sites?|steps?|time units?")
 
 
 class Stretch(NamedTuple):
@@ -40,6 +43,26 @@ def provenance(model: "Model", seed: int) -> dict[str, Any]:
     return {"model": model.key, "seed": seed, **versions, **values}
 
 
+def labelled(label: str, unit: str) -> dict[str, str]:
+    """The attrs of a variable or an axis: `units` is for UDUNITS, and `units_in_words` for people."""
+    return {"long_name": label, "units": _udunits(unit), "units_in_words": unit}
+
+
+def time_attrs(model: "Model") -> dict[str, str]:
+    # Some versions of xarray turn an axis in "days" into timedeltas. None does so with "day".
+    units = re.sub(r"^(day|hour|minute|second)s$", r"\1", _udunits(model.time_unit))
+    return labelled("Time", model.time_unit) | {"units": units}
+
+
+def _udunits(unit: str) -> str:
+    """UDUNITS knows no counts, rejects a leading "per", and takes the "a" of "mm a day" for 100 m²."""
+    top, *below = re.split(r"(?:^| )(?:per|an?) ", unit)
+    below = [part for part in below if not _COUNTED.fullmatch(part)]
+    if not top or _COUNTED.fullmatch(top):
+        return "/".join(["1", *below])
+    return " per ".join([top, *below])
+
+
 def as_dataset(run: "Run", stretch: Stretch) -> "xr.Dataset":
     # Imported here because the live view starts sooner without it.
     import xarray as xr
@@ -48,13 +71,13 @@ def as_dataset(run: "Run", stretch: Stretch) -> "xr.Dataset":
     space = ("y", "x")[2 - len(model.field_shape) :]
     data: dict[str, Any] = {}
     for each in model.variables:
-        attrs = {"long_name": each.label, "units": each.unit or "1"}
+        attrs = labelled(each.label, each.unit)
         data[each.name] = (("run", "time"), stretch.series[each.name], attrs)
         if each.name in stretch.fields:
             data[f"{each.name}_field"] = (("run", "time", *space), stretch.fields[each.name], attrs)
     coords = {
         "run": run.first_run + np.arange(run.runs),
-        "time": ("time", stretch.time, {"long_name": "Time", "units": model.time_unit}),
+        "time": ("time", stretch.time, time_attrs(model)),
     }
     attrs = provenance(model, run.seed)
     if model.rainfall_range is not None:

@@ -22,7 +22,7 @@ from drylands.analysis.sweep.summaries import summaries
 from drylands.core.description import Floats
 from drylands.core.drawable import Drawable
 from drylands.core.progress import PIECE_SECONDS, Progress, finish, per_piece
-from drylands.core.results import provenance
+from drylands.core.results import labelled, provenance
 from drylands.core.run import checked_seed
 from drylands.core.threads import thread_count
 from drylands.core.wording import amount, counted, figure, lower_first, percent, span
@@ -162,15 +162,12 @@ def _result(plan: Plan, table: Floats, finished: NDArray[np.bool_], resumed: int
         name: (
             dims,
             table[:, column].reshape(plan.shape).copy(),
-            {"long_name": each.label, "units": each.unit or "1"},
+            labelled(each.label, each.unit),
         )
         for column, (name, each) in enumerate(described.items())
     }
     levers = {name: model.parameter(name) for name in dims}
-    coords = {
-        name: (name, plan.axes[name], {"long_name": each.label, "units": each.unit or "1"})
-        for name, each in levers.items()
-    }
+    coords = {name: (name, plan.axes[name], labelled(each.label, each.unit)) for name, each in levers.items()}
     attrs = {name: value for name, value in provenance(model, plan.seed).items() if name not in dims}
     attrs |= {"duration": plan.duration, "time_unit": model.time_unit, "runs": plan.runs}
     if plan.rule:
