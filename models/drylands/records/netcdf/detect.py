@@ -1,13 +1,17 @@
 """Telling a NetCDF file by its first bytes, and the place that is asked of it."""
 
+import gzip
 import io
 import os
-from typing import Any
+import zipfile
+import zlib
+from typing import IO, Any
 
 from drylands.core.errors import InputError, check_number
 from drylands.records.questions import AmbiguousFileError
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 
 Position = tuple[float, float]
 """Degrees north and east."""
@@ -41,24 +45,50 @@ def check_position(latitude: float | None, longitude: float | None) -> Position 
 
 
 def is_netcdf(file: Any) -> bool:
-    """Whether the file starts as NetCDF does. An open file is left where it was."""
+    """Whether the file is NetCDF, perhaps in a .gz or a .zip. An open file is left where it was."""
     try:
         if isinstance(file, bytes | bytearray | memoryview):
-            start = bytes(file[:4])
-        elif isinstance(file, str | os.PathLike):
-            # A named pipe can be read only once.
-            if not os.path.isfile(file):
+            return _holds_netcdf(io.BytesIO(file))
+        if isinstance(file, str | os.PathLike):
+            if not os.path.isfile(file):  # A named pipe can be read only once.
                 return False
             with open(file, "rb") as opened:
-                start = opened.read(4)
-        elif isinstance(file, io.TextIOBase):
+                return _holds_netcdf(opened)
+        if not isinstance(file.read(0), bytes):
             return False
-        elif file.seekable():
-            at = file.tell()
-            start = file.read(4)
+        if not file.seekable():
+            return _holds_netcdf(io.BytesIO(file.peek(4096)))
+        at = file.tell()
+        try:
+            return _holds_netcdf(file)
+        finally:
             file.seek(at)
-        else:
-            start = file.peek(4)[:4]
-    except (OSError, ValueError, AttributeError):
+    except (
+        OSError,
+        ValueError,
+        TypeError,
+        AttributeError,
+        EOFError,
+        RuntimeError,
+        zipfile.BadZipFile,
+        zlib.error,
+    ):
         return False  # The reader of tables says what is wrong.
+
+
+def _holds_netcdf(stream: IO[bytes]) -> bool:
+    at, start = stream.tell(), stream.read(4)
+    stream.seek(at)
+    if start.startswith(GZIP):
+        start = gzip.GzipFile(fileobj=stream, mode="rb").read(4)
+    elif start == ZIP:
+        return bool(netcdf_members(zipfile.ZipFile(stream)))
     return start in SIGNATURES
+
+
+def netcdf_members(archive: zipfile.ZipFile) -> list[str]:
+    """The archive's NetCDF files, unless it also holds a table."""
+    names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+    if any(name.lower().endswith((".csv", ".tsv", ".dly", ".dat")) for name in names):
+        return []
+    return [name for name in names if name.lower().endswith((".nc", ".nc4"))]

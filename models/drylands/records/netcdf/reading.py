@@ -1,33 +1,35 @@
 """Records from NetCDF files."""
 
-import io
-from typing import Any
+import re
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from drylands.core.errors import InputError
+from drylands.core.description import Floats
+from drylands.core.errors import InputError, quoted
 from drylands.records.files.source import File
-from drylands.records.netcdf.detect import PlaceNeededError, Position
+from drylands.records.netcdf.choosing import Picked, pick
+from drylands.records.netcdf.detect import Position
+from drylands.records.netcdf.opening import NetCDF, opened
+from drylands.records.netcdf.rain import likely_rain, read_amounts
+from drylands.records.netcdf.times import DAY, YEAR_DAYS, Calendar, Periods, find_periods, read_times
+from drylands.records.netcdf.units import settle_unit
+from drylands.records.rain import totals
+from drylands.records.rain.rainfall import _annual
 from drylands.records.rain.record import RainfallRecord
-from drylands.records.rain.units import Unit
+from drylands.records.rain.units import Step, Unit
 from drylands.records.series import SeriesRecord
+from drylands.records.time.dates import first_day
 
-
-def _cell(file: Any, series: str | None, position: Position | None) -> xr.DataArray:
-    with xr.open_dataset(io.BytesIO(file) if isinstance(file, bytes) else file) as data:
-        if (series or "pr") not in data or not {"time", "lat", "lon"} == set(data[series or "pr"].dims):
-            raise InputError("Only a NetCDF variable over time, lat and lon can be read.")
-        north, east = ((float(data[name].min()), float(data[name].max())) for name in ("lat", "lon"))
-        middle = (sum(north) / 2, sum(east) / 2)
-        if position is None and data.lat.size * data.lon.size == 1:
-            position = middle
-        if position is None or not (
-            north[0] <= position[0] <= north[1] and east[0] <= position[1] <= east[1]
-        ):
-            raise PlaceNeededError("The file holds a grid. Which place on it?", north, east, middle)
-        return data[series or "pr"].sel(lat=position[0], lon=position[1], method="nearest").load()
+_ROUNDING_MM = 0.1
+"""Packing and a model's own arithmetic leave dry spells up to this far below zero."""
+_AGE = re.compile(r"\b(?:age|ago|before|bp|b2k|ka|kyr ?bp|ma|bce?)\b", re.IGNORECASE)
+_STEPS: dict[str, Step] = {
+    "five-day": "ten-day",
+    "ten-day": "ten-day",
+    "monthly": "monthly",
+    "annual": "annual",
+}
 
 
 def read_rainfall(
@@ -38,16 +40,130 @@ def read_rainfall(
     year_start: int,
     allow_missing: float,
 ) -> RainfallRecord:
-    cell = _cell(file, series, position)
-    monthly = (np.diff(cell.time.dt.year * 12 + cell.time.dt.month) == 1).all()
-    if cell.attrs.get("units") != "kg m-2 s-1" or not monthly or told or year_start != 1 or allow_missing:
-        raise InputError("Only monthly rain in kg m-2 s-1 can be read from NetCDF, by calendar year.")
-    rain = (cell * cell.time.dt.days_in_month * 86_400).to_series()
-    annual = rain.groupby(rain.index.year).sum(min_count=12).dropna().rename_axis("year").rename("rainfall")
-    return RainfallRecord(annual, f"{cell.lat:g}, {cell.lon:g}", str(cell.name), "mm/second", "monthly")
+    with opened(file) as netcdf:
+        question = "Nothing in the file looks like rainfall. Which one is your rain?"
+        picked = pick(netcdf, series, position, lambda names: likely_rain(netcdf, names), question)
+        notes = picked.notes
+        amounts = read_amounts(netcdf, picked, notes)
+    periods, calendar = amounts.periods, amounts.calendar
+    step = _STEPS.get(periods.step, "daily")
+    unit = settle_unit(amounts, told, notes)
+    rain = _possible(amounts.millimetres(unit), step, unit, notes)
+    if not np.allclose(amounts.millimetres(unit), amounts.values * unit.millimetres, equal_nan=True):
+        notes.append(f"The values are rates in {unit}, so each was multiplied by the time it lasts.")
+    if calendar.name in YEAR_DAYS:
+        notes.append(f"The file's years have {YEAR_DAYS[calendar.name]} days, and were totalled as they are.")
+    if periods.step == "sub-daily":
+        rain, periods = _whole_days(rain, periods, notes)
+    if step == "annual":
+        years, year_start = _given_years(rain, periods, calendar, year_start)
+    else:
+        years = totals.summed_years(_by_month(rain, periods, calendar), step, year_start, allow_missing)
+    annual = _annual(years, step, notes)
+    return RainfallRecord(
+        annual,
+        name=picked.place or netcdf.name,
+        series=picked.name,
+        unit=str(unit),
+        step=step,
+        year_start=year_start,
+        monthly=years.monthly,
+        left_out=years.left_out,
+        filled=years.filled,
+        notes=tuple(notes),
+        other_series=picked.others,
+    )
+
+
+def _possible(rain: Floats, step: Step, unit: Unit, notes: list[str]) -> Floats:
+    below, beyond = rain < -_ROUNDING_MM, rain > totals.RECORD_RAIN[step]
+    if len(np.unique(rain[below])) > max(5, 0.1 * len(rain)):
+        raise InputError("Many values are below zero, so they are not amounts of rain. Are they anomalies?")
+    if np.count_nonzero(beyond) > max(1, 0.2 * np.count_nonzero(rain > 0)):
+        raise InputError(f"Read in {unit}, many values exceed the world record. Check the variable and unit.")
+    changes = np.diff(rain[np.isfinite(rain)])
+    if step != "annual" and np.count_nonzero(changes > 0) > 10 * (np.count_nonzero(changes < 0) + 1):
+        notes.append("The values hardly ever fall. Check that they are not running totals.")
+    for wrong, words in ((below, "below zero"), (beyond, "above the world record")):
+        if wrong.any():
+            notes.append(f"Values {words} count as missing: {np.count_nonzero(wrong):,}.")
+    return np.where(below | beyond, np.nan, np.maximum(rain, 0))
+
+
+def _whole_days(rain: Floats, periods: Periods, notes: list[str]) -> tuple[Floats, Periods]:
+    due = DAY // int(periods.end[0] - periods.start[0])
+    days = pd.Series(rain).groupby(periods.start // DAY).sum(min_count=due)
+    notes.append(f"{due} values a day were added up. A day that lacks any counts as missing.")
+    start = days.index.to_numpy() * DAY
+    return days.to_numpy(), Periods("daily", start, start + DAY)
+
+
+def _by_month(rain: Floats, periods: Periods, calendar: Calendar) -> totals.Readings:
+    """Each month's rain, as a reading that lacks as many real days as the file's own month lacks."""
+    months, places = np.unique(calendar.month(periods.start), return_inverse=True)
+    covered = np.bincount(places, (periods.end - periods.start) * np.isfinite(rain)).astype(np.int64)
+    lacking = (calendar.start(months + 1) - calendar.start(months) - covered) // DAY
+    lengths = np.maximum(first_day(months + 1) - first_day(months) - lacking, 1)
+    sums = np.where(covered > 0, np.bincount(places, np.nan_to_num(rain)), np.nan)
+    return totals.Readings(first_day(months), lengths, sums, set())
+
+
+def _given_years(rain: Floats, periods: Periods, calendar: Calendar, asked: int) -> tuple[totals.Years, int]:
+    months = calendar.month(periods.start)
+    year_start = int(months[0] % 12) + 1
+    if asked not in (1, year_start):
+        raise InputError(
+            "The file holds yearly totals, so its year cannot be made to start in another month."
+        )
+    start = first_day(months)
+    return totals.annual_years(
+        totals.Readings(start, first_day(months + 12) - start, rain, set())
+    ), year_start
 
 
 def read_series(file: File, series: str | None, position: Position | None) -> SeriesRecord:
-    cell = _cell(file, series, position)
-    values = pd.Series(cell.values, cell.time.dt.decimal_year.values).dropna().sort_index()
-    return SeriesRecord(values, str(cell.name), "Year", calendar=True)
+    with opened(file) as netcdf:
+        picked = pick(netcdf, series, position, lambda names: _likely_series(netcdf, names), "")
+        times, label, is_dated = _axis(netcdf, picked)
+    ages, notes = not is_dated and bool(_AGE.search(label)), picked.notes
+    listed = pd.Series(picked.values, times)[np.isfinite(times)].dropna()
+    if listed.empty:
+        raise InputError(f"Every value of {quoted(picked.name)} is missing.")
+    values = listed.groupby(level=0).mean().sort_index(ascending=not ages)
+    if len(values) < len(listed):
+        notes.append(f"Values that share a time were averaged: {len(listed):,} became {len(values):,}.")
+    if ages:
+        notes.append(f"{quoted(label)} counts backwards, so the largest comes first.")
+    return SeriesRecord(
+        values.rename(picked.name).rename_axis(label),
+        name=picked.name,
+        time_label=label,
+        ages=ages,
+        calendar=is_dated,
+        notes=tuple(notes),
+        other_series=picked.others,
+    )
+
+
+def _likely_series(netcdf: NetCDF, names: list[str]) -> list[str]:
+    """All but flags, what only qualifies another variable, and the maps beside a result's own series."""
+    aside = {word for name in names for word in netcdf.text(name, "ancillary_variables").split()}
+    aside |= {f"{name}_field" for name in names} | {
+        name for name in names if netcdf.text(name, "flag_meanings")
+    }
+    return [name for name in names if name not in aside] or names
+
+
+def _axis(netcdf: NetCDF, picked: Picked) -> tuple[Floats, str, bool]:
+    """Each value's time, the times' label, and whether they are calendar years."""
+    times = read_times(netcdf, picked.time)
+    if times is None:
+        label = netcdf.text(picked.time, "long_name") or picked.time
+        unit = netcdf.text(picked.time, "units_in_words") or netcdf.text(picked.time, "units")
+        return netcdf.numbers(picked.time), label if unit in ("", "1") else f"{label} ({unit})", False
+    periods, years = find_periods(times), np.full(len(times.known), np.nan)
+    if periods and periods.step in ("monthly", "annual"):
+        years[times.known] = 1970 + times.calendar.month(periods.start) / 12
+    else:
+        years[times.known] = times.calendar.years(times.minutes)
+    return years, "Year", True
