@@ -9,10 +9,9 @@ import numpy as np
 from scipy.special import betaincinv
 
 from drylands.core.description import Floats
-from drylands.core.errors import InputError, check_count, check_number
-from drylands.core.inputs import yearly_rain
-from drylands.core.progress import per_piece
-from drylands.core.run import MAX_RUNS, MAX_TICKS
+from drylands.core.errors import InputError, check_number
+from drylands.core.progress import Progress, per_piece
+from drylands.core.run import MAX_TICKS, Run
 from drylands.core.wording import lower_first, round_up, span, state_amount
 
 if TYPE_CHECKING:
@@ -57,18 +56,6 @@ def default_horizon(model: "Model") -> float:
 
 def checked_time(model: "Model", name: str, time: float) -> float:
     return check_number(name, time, model.step, MAX_TICKS * model.step / 4)
-
-
-def checked_runs(runs: int | None, rainfall: Any, default: int) -> tuple[int, Floats | None]:
-    """The number of runs, and the rain in rows. A row per run settles the number."""
-    if rainfall is None:
-        return check_count("runs", default if runs is None else runs, 1, MAX_RUNS), None
-    rows = yearly_rain(rainfall).rows
-    fallback = len(rows) if len(rows) > 1 else default
-    runs = check_count("runs", fallback if runs is None else runs, 1, MAX_RUNS)
-    if len(rows) not in (1, runs):
-        raise InputError(f"rainfall has {len(rows)} rows. It needs one, or one for each of the {runs} runs.")
-    return runs, rows
 
 
 def run_seconds(model: "Model", duration: float) -> float:
@@ -130,13 +117,25 @@ class Ensemble:
         # At least 30 samples where the model's step allows, on a grid that ends at the horizon if it can.
         ticks = max(1, int(horizon / model.step + 1e-7))
         coarsest = max(1, min(round(model.sample_interval / model.step), ticks // 30))
-        stride = next((each for each in range(coarsest, coarsest // 2, -1) if ticks % each == 0), coarsest)
+        stride = next((size for size in range(coarsest, coarsest // 2, -1) if ticks % size == 0), coarsest)
         self.interval = stride * model.step
         self.samples = ticks // stride + 1
         self.horizon = round((self.samples - 1) * self.interval, 10)
         self._needed = max(1, math.ceil(rule.lasting / self.interval - 1e-9)) if rule else 1
+        self.length = self.samples + self._needed - 1
+        """The samples simulated."""
         self.fingerprints: set[int] = set()
         """A few checksums of finished runs' paths, which tell whether the runs differ."""
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether all runs must be alike: one row of rain or steady rain, and no other randomness."""
+        model = self.model
+        if self.rainfall is None:
+            return model.is_calm
+        replaced = {parameter.name for parameter in model.rain_parameters().values()}
+        noises = (name for name in model.calm if name not in replaced and model.applies(name))
+        return len(self.rainfall) == 1 and all(getattr(model, name) == model.calm[name] for name in noises)
 
     def is_certain(self, runs: int) -> bool:
         """Whether nothing is left to chance: the noise is off, or many runs came out exactly alike."""
@@ -145,9 +144,26 @@ class Ensemble:
     def times(self, index: Any) -> Floats:
         return np.round(np.asarray(index) * self.interval, 10)
 
+    def count(self, runs: range, threads: int) -> Iterator[Progress[int]]:
+        """How many of `runs` suffer a lasting degradation. If they must be alike, one stands for all."""
+        simulated, degraded = runs[:1] if self.is_fixed else runs, 0
+        for piece in self.pieces(simulated, threads, stop_early=True):
+            if piece.onsets is not None:
+                degraded += int(np.isfinite(piece.onsets).sum())
+            yield Progress(piece.done)
+        yield Progress(1.0, degraded * len(runs) // max(len(simulated), 1))
+
+    def _prepare(self, run: Run, threads: int) -> Iterator[None]:
+        """Whatever comes before the watch, with a yield wherever it may be stopped."""
+        return iter(())
+
+    def _watched(self, low: np.ndarray, runs: slice, first: int) -> np.ndarray:
+        """Those of the low samples that count."""
+        return low
+
     def pieces(self, runs: range, threads: int = 1, stop_early: bool = False) -> Iterator[Piece]:
         """Simulate `runs`. With `stop_early`, runs are dropped once all beside them have degraded."""
-        model, total = self.model, self.samples + self._needed - 1
+        model, total = self.model, self.length
         seconds = run_seconds(model, self.interval)
         room = PIECE_VALUES // len(model.variables)
         together = min(per_piece(seconds * total / threads), room / total)
@@ -162,6 +178,8 @@ class Ensemble:
                 first_run=start,
                 rainfall=rain[group] if rain is not None and len(rain) > 1 else rain,
             )
+            for _ in self._prepare(run, threads):
+                yield Piece(group, 0, {}, None, (start - runs.start) / len(runs))
             length = min(per_piece(seconds * size / threads), max(1, room // size))
             spells, checksums, first = _Spells(size, self._needed), np.zeros(size, np.uint64), 0
             while first < total:
@@ -169,7 +187,7 @@ class Ensemble:
                 series = run.stretch(steps * self.interval, self.interval, False, threads, first == 0).series
                 headline = series[model.states[0].name]
                 if self.rule:
-                    spells.see(headline <= self.rule.level, first)
+                    spells.see(self._watched(headline <= self.rule.level, group, first), first)
                 kept = {name: rows[:, : max(0, self.samples - first)] for name, rows in series.items()}
                 reached = first + headline.shape[1]
                 checksums += headline.view(np.uint64).sum(axis=1)

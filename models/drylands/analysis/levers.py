@@ -7,7 +7,7 @@ import numpy as np
 
 from drylands.core.description import Floats
 from drylands.core.errors import InputError
-from drylands.core.parameters import Count, Quantity
+from drylands.core.parameters import Count, Quantity, Value
 
 if TYPE_CHECKING:
     from drylands.core.model import Model
@@ -31,7 +31,7 @@ def ends(model: "Model", parameter: Quantity, start: float | None, stop: float |
     return first, last
 
 
-def fits(model: "Model", **changes: float) -> bool:
+def fits(model: "Model", **changes: Value) -> bool:
     """Whether the changes suit the model's other parameters."""
     try:
         model.settings(**changes)

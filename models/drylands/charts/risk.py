@@ -1,4 +1,4 @@
-"""The chance of degradation: a fan of futures and their survival curve."""
+"""The chance of degradation: a fan of futures, their survival curve, and how sure the chance is."""
 
 import math
 
@@ -7,11 +7,13 @@ import numpy as np
 from drylands.analysis.risk.chance import Risk
 from drylands.charts.chart import Band, Chart, Layer, Line
 from drylands.charts.fan import fan_chart
+from drylands.charts.uncertainty import uncertainty_chart
 from drylands.core.wording import percent, span
 
 
 def charts(result: Risk, baseline: Risk | None = None) -> list[Chart]:
-    return [futures(result, baseline), _survival(result, baseline)]
+    doubt = uncertainty_chart(result.uncertainty, "Chance of a lasting degradation (%)", (0, 100), 100)
+    return [futures(result, baseline), _survival(result, baseline), doubt]
 
 
 def futures(result: Risk, baseline: Risk | None = None) -> Chart:
@@ -40,11 +42,11 @@ def _survival(result: Risk, baseline: Risk | None) -> Chart:
         layers.append(Band(time, low, high, "95 % interval"))
     layers.append(Line(time, share, "Your settings"))
     if math.isnan(result.median_time):
-        summary = (
-            f"{percent(1 - result.chance)} of runs are still healthy at the end, and count only up to then."
-        )
+        summary = f"{percent(1 - result.chance)} of runs reach the end with no lasting degradation."
+    elif result.median_time == 0:
+        summary = "At least half the runs are degraded from the start."
     else:
-        summary = f"Half the runs have degraded after {span(result.model, result.median_time)}."
+        summary = f"At least half the runs have degraded within {span(result.model, result.median_time, 6)}."
     return Chart(
         "Land not yet degraded",
         f"Time ({result.model.time_unit})",

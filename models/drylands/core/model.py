@@ -37,6 +37,10 @@ class Model(Configurable):
     """The parameter values that switch all randomness off."""
     noise_levels: ClassVar[tuple[str, float, float] | None] = None
     """The parameter that sets a landscape's noise, with a value for strong noise and one for weak."""
+    uncertain: ClassVar[tuple[str, ...]] = ()
+    """The constants that nobody knows well for a real place. Rain and management are not among them."""
+    readings: ClassVar[tuple[Preset, ...]] = ()
+    """The ways in which its source can be read, if there are several. Each sets the same parameters."""
     rainfall_range: ClassVar[tuple[float, float] | None] = None
     """The yearly rain, in mm, that the model was built for. None if a record cannot drive it."""
     rainfall_is_seasonal: ClassVar[bool] = False

@@ -79,6 +79,15 @@ def lower_first(text: str) -> str:
     return text[:1].lower() + text[1:]
 
 
+def upper_first(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def listed(words: list[str]) -> str:
+    """As in "grass, roots and wood"."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
 def round_up(value: float) -> float:
     """The nearest of 1, 2, 3 and 5 times a power of ten that is not below `value`."""
     power = 10.0 ** math.floor(math.log10(value))

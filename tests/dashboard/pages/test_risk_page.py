@@ -86,7 +86,7 @@ def test_the_baseline_is_in_the_plots_and_the_words(name, model, changes):
     # The picture of a landscape has the baseline's beside it instead.
     charts = answer.charts[2:] if name == "patterns" else answer.charts
     assert charts
-    for chart in charts:
+    for chart in (chart for chart in charts if not chart.title.startswith("How sure")):
         assert "Baseline" in labels(chart)
     for chart in answer.charts:
         assert chart_file(chart, "csv").content
@@ -104,7 +104,7 @@ def test_a_record_drives_the_runs_and_is_never_shared():
     dry = Case(Savanna(), np.full(10, 200.0), "<b>dry.csv")
     kept = len(JOBS._kept), list(JOBS._kept)[-1:]
     part = opened("chance", dry, Savanna())
-    assert "is 100 %" in part.shown.sentence
+    assert "in every one of 100 runs" in part.shown.sentence
     assert "higher than the baseline's" in part.shown.comparison
     assert "rain from <b>dry.csv. The baseline has random rain." in part.subject.description()
     assert (len(JOBS._kept), list(JOBS._kept)[-1:]) == kept

@@ -1,18 +1,16 @@
 """Giving a place's rain to a model: as slider values, as its own years, or as many shuffled futures."""
 
 import dataclasses
-from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from drylands.analysis.climate.resampling import BLOCK_YEARS, shuffled_rain
+from drylands.analysis.climate.resampling import BLOCK_YEARS
 from drylands.analysis.climate.statistics import Climate
 from drylands.analysis.ensemble import default_horizon
 from drylands.analysis.risk.chance import Risk, risk_steps
 from drylands.charts.risk import futures
 from drylands.core.model import Model
 from drylands.core.parameters import Count, Switch
-from drylands.core.progress import Progress
 from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands.records import RainfallRecord
 from drylands_app.kit import Block, Button, ChartGrid, Field, JobView, Select, Text, card, grid, row, tag
@@ -91,7 +89,7 @@ class Driving:
         ]
         self._help = Text(
             f"Replay plays the complete years in order, over and over. Shuffle and the futures draw them "
-            f"{BLOCK_YEARS} at a time, so that droughts keep their length.",
+            f"{BLOCK_YEARS} at a time, so that dry years still come together.",
             "note",
         )
         self._job = JobView(visit, self._show_futures)
@@ -170,13 +168,12 @@ class Driving:
         horizon = default_horizon(model)
         limits.check_work(model, duration=horizon, runs=FUTURES)
 
-        def work() -> Iterator[Progress[Risk]]:
-            years = shuffled_rain(model, record.annual.to_numpy(), horizon, FUTURES, seed)
-            return risk_steps(model, horizon, seed=seed, rainfall=years, threads=1)
-
-        self._job.start(None, work)
+        options: dict[str, Any] = {"rainfall": record, "resample": True, "threads": 1}
+        self._job.start(None, lambda: risk_steps(model, horizon, FUTURES, seed, **options))
 
     def _show_futures(self, risk: Risk) -> None:
         self._outlook.text = risk.sentence
-        summary = "This is what the model does under your rain, not a forecast for your land."
+        summary = " ".join(
+            ["This is what the model does under your rain, not a forecast for your land.", *risk.notes]
+        )
         self._fan.show([dataclasses.replace(futures(risk), title=f"{risk.runs:,} futures", summary=summary)])

@@ -1,8 +1,7 @@
-"""The chance of degradation: a fan of futures and their survival curve."""
+"""The chance of degradation: a fan of futures, their survival curve, and how sure the chance is."""
 
 from collections.abc import Iterator
 
-from drylands.analysis.climate.resampling import SHUFFLED, shuffled_rain
 from drylands.analysis.ensemble import run_seconds
 from drylands.analysis.risk.chance import Risk, risk_steps
 from drylands.charts.risk import charts
@@ -12,6 +11,8 @@ from drylands.core.wording import lower_first
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.part import Answer, Part, Request, with_baseline
 from drylands_app.pages.risk.subject import Case
+
+_SMALL_CHART = 170
 
 
 class ChancePart(Part):
@@ -23,22 +24,23 @@ class ChancePart(Part):
         cases, seed = self.subject.cases(with_rain=True), self.subject.seed
         horizon, rule = controls.horizon(self), controls.rule(self)
         duration = horizon + rule.lasting
-        runs = controls.runs(self, "runs", sum(run_seconds(each.model, duration) for each in cases), budget=2)
-        controls.check_work([each.model for each in cases], duration, runs, len(cases))
-        options = {"level": rule.level, "lasting": rule.lasting}
+        runs = controls.runs(self, "runs", sum(run_seconds(case.model, duration) for case in cases), budget=2)
+        controls.check_work([case.model for case in cases], duration, runs, len(cases))
 
         def steps(case: Case) -> Iterator[Progress[Risk]]:
-            rain = shuffled_rain(case.model, case.rainfall, horizon, runs, seed)
-            return risk_steps(case.model, horizon, runs, seed, rainfall=rain, threads=1, **options)
+            return risk_steps(
+                case.model, horizon, runs, seed, **controls.options(case, rule, case is cases[0])
+            )
 
-        return Request(cases, (horizon, rule, runs), lambda: in_turn([steps(each) for each in cases]))
+        return Request(cases, (horizon, rule, runs), lambda: in_turn([steps(case) for case in cases]))
 
     def answer(self, result: list[Risk | None]) -> Answer:
         now, baseline = with_baseline(result)
         comparison = now.against(baseline) if baseline and baseline.horizon == now.horizon else ""
-        notes = [now.degradation.sentence, "Every run begins from the model's starting state."]
-        notes += [SHUFFLED] * (self.subject.now.rainfall is not None)
-        return Answer(now.sentence, comparison, charts(now, baseline), notes)
+        return Answer(now.sentence, comparison, charts(now, baseline), now.notes)
+
+    def height_of(self, chart: int) -> int:
+        return _SMALL_CHART if chart == 2 else self.chart_height
 
 
 def no_plants(model: Model) -> Answer:

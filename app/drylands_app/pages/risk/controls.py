@@ -3,13 +3,14 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from drylands.analysis import levers
 from drylands.analysis.ensemble import DEFAULT_LASTING, Degradation, default_horizon, degradation
 from drylands.core.model import Model
 from drylands.core.parameters import Count, Quantity
 from drylands.core.wording import round_up
+from drylands_app.pages.risk.subject import Case
 from drylands_app.server import limits
 
 if TYPE_CHECKING:
@@ -59,6 +60,12 @@ def rule(part: "Part") -> Degradation:
         doc="A shorter spell does not count as lasting.",
     )
     return degradation(model, part.field("level", level), part.field("lasting", lasting))
+
+
+def options(case: Case, rule: Degradation, leads: bool) -> dict[str, Any]:
+    """How the page asks for a risk or a limit. Only the case that `leads` gets its uncertainty measured."""
+    rain = {"rainfall": case.rainfall, "resample": case.rainfall is not None}
+    return rain | {"level": rule.level, "lasting": rule.lasting, "uncertainty": leads, "threads": 1}
 
 
 def runs(part: "Part", name: str, seconds_a_run: float, budget: float, most: int = 2000) -> int:

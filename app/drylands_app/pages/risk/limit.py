@@ -1,25 +1,26 @@
 """The safe limit of one lever."""
 
 import dataclasses
-import math
+from collections.abc import Iterator
+from typing import Any
 
 from drylands.analysis import levers
-from drylands.analysis.climate.resampling import SHUFFLED, shuffled_rain
 from drylands.analysis.ensemble import run_seconds
 from drylands.analysis.risk.limit_search import TYPICAL_TRIALS
 from drylands.analysis.risk.safe_limit import SafeLimit, safe_limit_steps
 from drylands.charts.limit import charts
 from drylands.core.parameters import Quantity
-from drylands.core.progress import in_turn
-from drylands.core.wording import lower_first, setting
+from drylands.core.progress import Progress, in_turn
+from drylands.core.wording import counted, lower_first, setting
 from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.chance import no_plants
 from drylands_app.pages.risk.part import Answer, Part, Request, with_baseline
+from drylands_app.pages.risk.subject import Case
 
 
 class LimitPart(Part):
     title = "Safe limit"
-    chart_height = 350
+    chart_height = 280
 
     def request(self) -> Request | Answer:
         subject, model = self.subject, self.subject.model
@@ -49,70 +50,52 @@ class LimitPart(Part):
         horizon, rule = controls.horizon(self), controls.rule(self)
         cases, duration = subject.cases({name}, with_rain=True), horizon + rule.lasting
         start, stop = levers.ends(model, levers.lever(model, name), None, None)
-        extremes = controls.variants([each.model for each in cases], {name: (start, stop)})
+        extremes = controls.variants([case.model for case in cases], {name: (start, stop)})
         trials = TYPICAL_TRIALS * len(cases)
-        seconds = trials * max(run_seconds(each, duration) for each in extremes)
+        seconds = trials * max(run_seconds(extreme, duration) for extreme in extremes)
         runs = controls.runs(self, "limit_runs", seconds, budget=4)
-        controls.check_work(extremes, duration, runs, trials)
-        shared = {"start": start, "stop": stop, "level": rule.level, "lasting": rule.lasting}
-        return Request(
-            cases,
-            (name, tolerance, horizon, rule, runs),
-            lambda: in_turn(
-                [
-                    safe_limit_steps(
-                        each.model,
-                        name,
-                        tolerance / 100,
-                        horizon,
-                        runs,
-                        subject.seed,
-                        rainfall=shuffled_rain(each.model, each.rainfall, horizon, runs, subject.seed),
-                        threads=1,
-                        **shared,
-                    )
-                    for each in cases
-                ]
-            ),
-        )
+        # The long run's search costs as much again.
+        controls.check_work(extremes, duration, runs, 2 * trials)
+
+        def steps(case: Case) -> Iterator[Progress[SafeLimit]]:
+            asked: dict[str, Any] = controls.options(case, rule, case is cases[0]) | {
+                "start": start,
+                "stop": stop,
+            }
+            return safe_limit_steps(case.model, name, tolerance / 100, horizon, runs, subject.seed, **asked)
+
+        inputs = name, tolerance, horizon, rule, runs
+        return Request(cases, inputs, lambda: in_turn([steps(case) for case in cases]))
 
     def answer(self, result: list[SafeLimit | None]) -> Answer:
         now, baseline = with_baseline(result)
-        lever = levers.lever(self.subject.model, now.parameter)
-        drawn = baseline
-        if self.subject.baseline and len(result) == 1:
+        comparison = ""
+        if baseline and baseline.settled:
+            too = " too" if baseline.safe_stretch == now.safe_stretch and now.long_run else ""
+            comparison = f"In the baseline, {baseline.safe_stretch} is safe in the long run{too}."
+        elif self.subject.baseline and len(result) == 1:
             # It differs in the lever alone, so it lies on the same curve.
-            drawn = dataclasses.replace(now, model=self.subject.baseline.model)
-        notes = [now.degradation.sentence, f"Every setting meets the same luck (runs: {now.runs:,})."]
-        notes += [SHUFFLED] * (self.subject.now.rainfall is not None)
-        return Answer(
-            now.sentence, self._comparison(lever, now, baseline, len(result) > 1), charts(now, drawn), notes
-        )
-
-    def _comparison(self, lever: Quantity, now: SafeLimit, baseline: SafeLimit | None, wanted: bool) -> str:
-        if baseline:
-            same = (now.outcome, *_values(now)) == (baseline.outcome, *_values(baseline))
-            return f"In the baseline, under the same weather, {_reach(lever, baseline)}{' too' * same}."
-        pinned = self.subject.baseline
-        if wanted or pinned is None:
-            return ""
-        value = getattr(pinned.model, lever.name)
-        safe = now.outcome != "none" and not (value < _values(now)[0] or value > _values(now)[1])
-        verdict = "safe" if safe else "not safe"
-        return f"The baseline's {lower_first(lever.label)}, {setting(lever, value)}, is {verdict}."
+            baseline = dataclasses.replace(now, model=self.subject.baseline.model)
+            comparison = _verdict(baseline)
+        runs = counted(now.runs, "run")
+        if now.settled and now.settled.runs != now.runs:
+            runs += f" ({now.settled.runs:,} in the long run)"
+        notes = [*now.notes, f"Each setting was tried with the same {runs}."]
+        return Answer(now.headline, comparison, charts(now, baseline), notes, second=now.near_term)
 
 
-def _values(found: SafeLimit) -> tuple[float, float]:
-    return (
-        found.lowest.value if found.lowest else -math.inf,
-        found.highest.value if found.highest else math.inf,
-    )
-
-
-def _reach(lever: Quantity, found: SafeLimit) -> str:
-    name = lower_first(lever.label)
-    if found.outcome != "limit":
-        return f"{'every' if found.outcome == 'all' else 'no'} setting of {name} is safe"
-    sides = (("from", found.lowest), ("up to", found.highest))
-    reach = " ".join(f"{words} {setting(lever, limit.value)}" for words, limit in sides if limit)
-    return f"{name} is safe {reach}"
+def _verdict(baseline: SafeLimit) -> str:
+    """Whether the baseline's own setting is safe, from the values tried on either side of it."""
+    if baseline.settled is None:
+        return ""
+    lever, curve = levers.lever(baseline.model, baseline.parameter), baseline.settled.curve
+    value = getattr(baseline.model, lever.name)
+    opening = f"The baseline's {lower_first(lever.label)}, {setting(lever, value)},"
+    if not curve.index[0] <= value <= curve.index[-1]:
+        return f"{opening} is outside the range tried."
+    beside = curve.loc[[curve.index[curve.index <= value][-1], curve.index[curve.index >= value][0]]]
+    if (beside.lasts & (beside.high <= baseline.tolerance)).all():
+        return f"{opening} is safe in the long run."
+    if (~beside.lasts | (beside.low > baseline.tolerance)).all():
+        return f"{opening} is not safe in the long run."
+    return f"{opening} cannot be called safe or unsafe from these runs."

@@ -55,6 +55,8 @@ class Answer:
     notes: Sequence[str] = ()
     details: Tag | None = None
     style: str = "answer"
+    second: str = ""
+    """What follows the sentence, in lighter type."""
 
 
 class _Job(JobView):
@@ -161,7 +163,8 @@ class Part:
     def _say(self, answer: Answer) -> None:
         comparison = tag("p", unbroken(answer.comparison), style="color: var(--purple); font-weight: 550")
         sentence = tag("p", unbroken(answer.sentence), cls=answer.style)
-        self._words.show(sentence, comparison if answer.comparison else None)
+        second = tag("p", unbroken(answer.second)) if answer.second else None
+        self._words.show(sentence, second, comparison if answer.comparison else None)
 
     def _display(self, answer: Answer) -> None:
         self.shown = answer
@@ -178,7 +181,10 @@ class Part:
 
     def _card(self, chart: int) -> ChartCard:
         on_click = functools.partial(self.click, chart) if self.is_clickable(chart) else None
-        return ChartCard(height=self.chart_height, on_click=on_click)
+        return ChartCard(height=self.height_of(chart), on_click=on_click)
+
+    def height_of(self, chart: int) -> int:
+        return self.chart_height
 
     def is_clickable(self, chart: int) -> bool:
         return False

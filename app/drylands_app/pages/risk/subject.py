@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from drylands.core.description import Floats
 from drylands.core.model import Model
 from drylands.core.parameters import Choice, Quantity
-from drylands.core.wording import lower_first, setting
+from drylands.core.wording import listed, lower_first, setting
 
 if TYPE_CHECKING:
     from drylands_app.pages.visit import Visit
@@ -102,4 +102,4 @@ def _words(model: Model, names: list[str]) -> list[str]:
 def _listed(words: list[str]) -> str:
     if len(words) > _MOST_NAMED:
         words = [*words[: _MOST_NAMED - 1], f"{len(words) - _MOST_NAMED + 1} more changes"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return listed(words)

@@ -12,6 +12,7 @@ from drylands.core.run import MAX_RUNS, MAX_SEED, MAX_VALUES
 BLOCK_YEARS = 5
 SHUFFLED = f"Each run draws your record's years anew, {BLOCK_YEARS} at a time."
 _MOST_VALUES = 5_000_000
+_FEWEST_YEARS = 250
 
 
 def scale(rain: Floats, mean: float, variability: float) -> Floats:
@@ -44,8 +45,29 @@ def resample(rain: Floats, years: int, runs: int, block: int, seed: int | None) 
     if years * runs > MAX_VALUES / 5:
         raise InputError(f"{runs:,} runs of {years:,} years are too many. Ask for fewer.")
     random = np.random.default_rng(None if seed is None else check_count("seed", seed, 0, MAX_SEED))
+    return _blocks(rain, years, runs, block, random)
+
+
+def _blocks(rain: Floats, years: int, runs: int, block: int, random: np.random.Generator) -> Floats:
     starts = random.integers(len(rain), size=(runs, -(-years // block), 1))
     return rain[(starts + np.arange(block)).reshape(runs, -1)[:, :years] % len(rain)]
+
+
+def known_years(rain: Floats) -> int:
+    """A record's length. One that was itself drawn from a few years knows no more than those."""
+    distinct = np.unique(rain).size
+    return distinct if distinct < rain.size / 4 else rain.size
+
+
+def other_record(rain: Floats, random: np.random.Generator) -> Floats:
+    """A record that the same climate could as well have given.
+
+    The means of records drawn in blocks vary too little, by the share of the record that one block takes.
+    Drawing one block fewer makes up for that.
+    """
+    years = known_years(rain)
+    block = round(years ** (1 / 3))
+    return _blocks(rain, years - block, 1, block, random)[0]
 
 
 def shuffled_rain(model: Model, record: Floats | None, horizon: float, runs: int, seed: int) -> Floats | None:
@@ -55,5 +77,5 @@ def shuffled_rain(model: Model, record: Floats | None, horizon: float, runs: int
     """
     if record is None:
         return None
-    years = min(2 * math.ceil(horizon / model.rain_year), _MOST_VALUES // runs)
+    years = min(2 * math.ceil(horizon / model.rain_year), max(_MOST_VALUES // runs, _FEWEST_YEARS))
     return resample(record, years, runs, BLOCK_YEARS, seed)

@@ -3,16 +3,18 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from drylands.analysis import levers
 from drylands.analysis.ensemble import Ensemble, confidence_interval
+from drylands.analysis.risk.question import Question
 from drylands.core.description import Floats
 from drylands.core.parameters import Quantity
-from drylands.core.progress import Progress
+from drylands.core.progress import Progress, stage
 
 SCAN_VALUES = 11
 TYPICAL_TRIALS = 26
@@ -55,6 +57,12 @@ class Curve:
         nearest = int(np.where(safe, np.abs(self.values - self.present), np.inf).argmin())
         return range(_walk(safe, nearest, -1), _walk(safe, nearest, 1) + 1)
 
+    @property
+    def outcome(self) -> Literal["limit", "all", "none"]:
+        if self.edges():
+            return "limit"
+        return "all" if self.safe_rows() else "none"
+
     def edges(self) -> dict[int, int]:
         """The rows at which that stretch ends inside the range, by the direction that leads out of it."""
         rows = self.safe_rows()
@@ -79,20 +87,26 @@ class Curve:
 
 
 class Search:
-    """Tries values of `lever` in the weather of `base`."""
+    """Tries values of `lever` between `ends`, all in the same weather."""
 
-    def __init__(
-        self, base: Ensemble, lever: Quantity, ends: list[float], tolerance: float, threads: int
-    ) -> None:
-        self.base, self.lever, self.ends, self.tolerance, self.threads = base, lever, ends, tolerance, threads
+    def __init__(self, question: Question, lever: Quantity, ends: list[float], tolerance: float) -> None:
+        self.question, self.lever, self.ends, self.tolerance = question, lever, ends, tolerance
+        self.horizon = question.ensemble().horizon
+        self.present = float(getattr(question.model, lever.name))
         self.runs = self._extra_trials = 0
-        self._present = float(getattr(base.model, lever.name))
-        self._ensembles: dict[float, Ensemble] = {}
+        self.ensembles: dict[float, Ensemble] = {}
+        self.barred: set[float] = set()
+        """Values that are not safe, whatever their chance."""
         self._degraded: dict[float, int] = {}
 
     @property
     def certain(self) -> bool:
-        return all(each.is_certain(self.runs) for each in self._ensembles.values())
+        return all(ensemble.is_certain(self.runs) for ensemble in self.ensembles.values())
+
+    @property
+    def is_rough(self) -> bool:
+        """Whether the runs are too few to show that any chance is under the tolerance."""
+        return not self.certain and bool(confidence_interval(0, self.runs)[1] > self.tolerance)
 
     @property
     def has_effect(self) -> bool:
@@ -101,26 +115,37 @@ class Search:
         # Runs that all degrade are cut short, and so may look alike.
         if len(counts) > 1 or counts == {self.runs}:
             return True
-        return len({frozenset(each.fingerprints) for each in self._ensembles.values()}) > 1
+        return len({frozenset(ensemble.fingerprints) for ensemble in self.ensembles.values()}) > 1
 
-    def curve(self) -> Curve:
+    def _chances(self) -> tuple[Floats, Floats]:
+        """The values tried, and rows of their chance and its interval's ends."""
         values = sorted(self._degraded)
-        counts = np.array([self._degraded[each] for each in values])
+        counts = np.array([self._degraded[value] for value in values])
         chance = counts / self.runs
         low, high = (chance, chance) if self.certain else confidence_interval(counts, self.runs)
-        return Curve(np.array(values), chance, low, high, self.tolerance, self._present)
+        return np.array(values), np.array([chance, low, high])
+
+    def table(self) -> pd.DataFrame:
+        values, rows = self._chances()
+        return pd.DataFrame(rows.T, pd.Index(values, name=self.lever.name), ["chance", "low", "high"])
+
+    def curve(self) -> Curve:
+        """The chances as the search sees them, which is 1 at a barred value."""
+        values, rows = self._chances()
+        chance, low, high = np.where([value in self.barred for value in values], 1.0, rows)
+        return Curve(values, chance, low, high, self.tolerance, self.present)
 
     def scan(self, runs: int) -> Iterator[Progress[Curve]]:
         """Bring values across the whole range up to `runs` runs each."""
         low, high = self.ends
         spread = np.geomspace if self.lever.log and low > 0 else np.linspace
-        inner = [levers.tidy(self.lever, each, high - low) for each in spread(low, high, SCAN_VALUES)[1:-1]]
+        inner = [levers.tidy(self.lever, value, high - low) for value in spread(low, high, SCAN_VALUES)[1:-1]]
         values = {
-            each for each in (low, high, self._present, *inner) if low <= each <= high and self._fits(each)
+            value for value in (low, high, self.present, *inner) if low <= value <= high and self.fits(value)
         }
         if len(values) < 2:
             # This raises the model's own reason.
-            self.base.model.settings(**{self.lever.name: high if self._fits(low) else low})
+            self.question.model.settings(**{self.lever.name: high if self.fits(low) else low})
         for number, value in enumerate(sorted(values)):
             yield from self._try(value, range(self.runs, runs), number / len(values))
         self.runs = runs
@@ -135,8 +160,8 @@ class Search:
             done = min(done + 1 / (TYPICAL_TRIALS - SCAN_VALUES), 1)
             yield Progress(done, self.curve())
 
-    def _fits(self, value: float) -> bool:
-        return levers.fits(self.base.model, **{self.lever.name: value})
+    def fits(self, value: float) -> bool:
+        return levers.fits(self.question.model, **{self.lever.name: value})
 
     def _next_value(self) -> float | None:
         curve = self.curve()
@@ -147,19 +172,20 @@ class Search:
             gaps += [tuple(curve.values[row : row + 2]) for row in np.argsort(-jumps) if jumps[row] > 0.25]
         for number, gap in enumerate(gaps):
             middle = levers.tidy(self.lever, sum(gap) / 2, self.ends[1] - self.ends[0]) if gap else math.nan
-            if gap and min(gap) < middle < max(gap) and self._fits(middle):
+            if gap and min(gap) < middle < max(gap) and self.fits(middle):
                 self._extra_trials += number >= len(columns) * len(edges)
                 return middle
         return None
 
     def _try(self, value: float, runs: range, done: float) -> Iterator[Progress[Curve]]:
-        base = self.base
-        if value not in self._ensembles:
-            model = base.model.replace(**{self.lever.name: value})
-            self._ensembles[value] = Ensemble(model, base.horizon, base.rule, base.seed, base.rainfall)
-        degraded = self._degraded.get(value, 0)
-        for piece in self._ensembles[value].pieces(runs, self.threads, stop_early=True):
-            if piece.onsets is not None:
-                degraded += int(np.isfinite(piece.onsets).sum())
-            yield Progress(done)
-        self._degraded[value] = degraded
+        if value not in self.ensembles:
+            self.ensembles[value] = self.question.ensemble(**{self.lever.name: value})
+        ensemble = self.ensembles[value]
+        degraded = yield from stage(ensemble.count(runs, self.question.threads), done, done)
+        self._degraded[value] = self._degraded.get(value, 0) + degraded
+        self.barred.discard(value)
+        if not self._lasts(self.question, value, ensemble):
+            self.barred.add(value)
+
+    def _lasts(self, question: Question, value: float, ensemble: Ensemble) -> bool:
+        return True

@@ -5,27 +5,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from drylands.analysis import levers
-from drylands.analysis.ensemble import (
-    Degradation,
-    Ensemble,
-    checked_runs,
-    checked_time,
-    confidence_interval,
-    default_horizon,
-    degradation,
-    run_seconds,
-)
-from drylands.analysis.risk.limit_search import SCAN_VALUES, Curve, Limit, Search
+from drylands.analysis.ensemble import Degradation, checked_time, default_horizon
+from drylands.analysis.risk import limit_words
+from drylands.analysis.risk.limit_search import SCAN_VALUES, Limit, Search
+from drylands.analysis.risk.long_run import SETTLING_HORIZONS, LongRun, LongSearch
+from drylands.analysis.risk.outlook import Outlook, outlook_steps
+from drylands.analysis.risk.question import ask, check_switch
+from drylands.analysis.risk.uncertainty import Uncertainty
 from drylands.core.drawable import Drawable
 from drylands.core.errors import check_number
-from drylands.core.parameters import Quantity
 from drylands.core.progress import Progress, finish, stage
-from drylands.core.run import checked_seed
-from drylands.core.threads import thread_count
-from drylands.core.wording import figure, lower_first, percent, setting, span
 
 if TYPE_CHECKING:
     from drylands.core.model import Model
@@ -35,9 +28,16 @@ if TYPE_CHECKING:
 class SafeLimit(Drawable):
     """The values of `parameter` that keep the chance of degradation at or under `tolerance`.
 
-    `outcome` says whether there is a "limit" in the range, or "all" or "none" of it is safe. `lowest` and
-    `highest` bound the safe stretch nearest the present value; each is None where the stretch reaches the
-    end of the range. `curve` has `chance`, `low` and `high` at every value tried.
+    `long_run` is the limit for land that has settled under the value tried, and None if all of the range
+    or none of it is safe for such land. `settled` holds that search, and `uncertainty` the limit's range.
+
+    The other fields are for the first `horizon` from the model's starting state. `outcome` says whether
+    there is a "limit" in the range, or "all" or "none" of it is safe. `lowest` and `highest` bound the safe
+    stretch nearest the present value; each is None where the stretch reaches the end of the range. `curve`
+    has `chance`, `low` and `high` at every value tried. `outlook` follows the limit past the horizon.
+
+    `sentence` is `headline`, on the long run, and then `near_term`. `safe_stretch` words the long run's
+    safe values alone.
     """
 
     sentence: str
@@ -51,6 +51,14 @@ class SafeLimit(Drawable):
     seed: int
     degradation: Degradation
     curve: pd.DataFrame = field(repr=False)
+    long_run: Limit | None
+    settled: LongRun | None = field(repr=False)
+    uncertainty: Uncertainty | None = field(repr=False)
+    outlook: Outlook | None = field(repr=False)
+    headline: str = field(repr=False)
+    near_term: str = field(repr=False)
+    safe_stretch: str = field(repr=False)
+    notes: tuple[str, ...] = field(repr=False)
     model: "Model" = field(repr=False)
 
 
@@ -67,21 +75,47 @@ def safe_limit(
     level: float | None = None,
     lasting: float | None = None,
     rainfall: Any = None,
+    resample: bool = False,
+    settling: float | None = None,
+    uncertainty: bool = True,
     threads: int | None = None,
 ) -> SafeLimit:
-    """How far `parameter` can go with the chance of degradation within `horizon` at most `tolerance`.
+    """How far a parameter can go before a lasting degradation becomes too likely, for good and for now.
 
-    Returns a `SafeLimit`. The range is from `start` to `stop`, by default the parameter's slider. The
-    other arguments are those of `risk`, and every value tried meets the same weather.
+    Eleven values across the range are tried, and the present one, all in the same weather; halving then
+    finds each limit. A safe or unsafe stretch narrower than a tenth of the range can be missed.
 
-    Eleven values across the range are tried, and the present one; halving then finds each limit. Its
-    interval runs between the values at which the two ends of the chance's own interval meet the
-    tolerance. A safe or unsafe stretch narrower than a tenth of the range can be missed.
+    Args:
+        model: The land, with its other settings and its starting state.
+        parameter: A numeric parameter's name; by default the one along which the model tips.
+        tolerance: The highest chance accepted, from 0 to 1; 0.1 by default.
+        horizon: The time that the chance covers, in `model.time_unit`; by default the model's own.
+        runs: Runs at each value; 1,000 by default. A slow model's long run gets as few as a tenth.
+        seed: Drawn afresh by default.
+        start: One end of the range, in the parameter's unit; by default its slider's lower end.
+        stop: The other end; by default its slider's upper end.
+        level: As in `risk`; by default the model's own.
+        lasting: As in `risk`; 5 units of time by default.
+        rainfall: As in `risk`; by default the rain is random.
+        resample: As in `risk`; by default a record is replayed.
+        settling: How long land lives under a value before the long run is judged, in `model.time_unit`;
+            by default ten of the model's own horizons.
+        uncertainty: Whether to measure more than the luck of the runs, which is most of the work; on by
+            default.
+        threads: All cores by default. It never changes the numbers.
+
+    Returns:
+        A `SafeLimit`. Its `long_run` is the limit that lasts; `highest` and `lowest` hold for one horizon.
+
+    Example:
+        >>> found = drylands.safe_limit(drylands.Savanna(), "grazing", runs=200, seed=1, uncertainty=False)
+        >>> found.long_run.value < found.highest.value
+        True
     """
-    options: dict[str, Any] = {"level": level, "lasting": lasting, "rainfall": rainfall, "threads": threads}
-    return finish(
-        safe_limit_steps(model, parameter, tolerance, horizon, runs, seed, start=start, stop=stop, **options)
-    )
+    options: dict[str, Any] = {"start": start, "stop": stop, "level": level, "lasting": lasting}
+    options |= {"rainfall": rainfall, "resample": resample, "settling": settling}
+    options |= {"uncertainty": uncertainty, "threads": threads}
+    return finish(safe_limit_steps(model, parameter, tolerance, horizon, runs, seed, **options))
 
 
 def safe_limit_steps(
@@ -97,92 +131,83 @@ def safe_limit_steps(
     level: float | None = None,
     lasting: float | None = None,
     rainfall: Any = None,
+    resample: bool = False,
+    settling: float | None = None,
+    uncertainty: bool = True,
     threads: int | None = None,
 ) -> Iterator[Progress[SafeLimit]]:
-    """`safe_limit`, first from a few runs if it is slow, and then ever more closely."""
-    model = model.replace()
+    """`safe_limit`: a first answer from a few runs if it is slow, then the limits, then their uncertainty."""
     lever = levers.lever(model, parameter)
-    runs, rain = checked_runs(runs, rainfall, 1000)
-    horizon = checked_time(model, "horizon", default_horizon(model) if horizon is None else horizon)
-    rule = degradation(model, level, lasting)
-    search = Search(
-        Ensemble(model, horizon, rule, checked_seed(seed), rain),
-        lever,
-        sorted(levers.ends(model, lever, start, stop)),
-        check_number("tolerance", tolerance, 0.0001, 0.9999),
-        thread_count(threads),
-    )
-    if runs >= 16 and run_seconds(model, horizon) * runs * SCAN_VALUES > 1:
-        yield from stage(search.scan(runs // 8), 0, 0.05)
-        yield Progress(0.05, _result(search, rule))
-    yield from stage(search.scan(runs), 0.05, 0.45)
-    for step in search.refine():
-        yield Progress(0.45 + 0.54 * step.done, _result(search, rule) if step.result else None)
-    yield Progress(1.0, _result(search, rule))
+    question = ask(model, horizon, runs, seed, level, lasting, rainfall, resample, threads)
+    model, runs = question.model, question.runs
+    if settling is None:
+        settling = SETTLING_HORIZONS * default_horizon(model)
+    check_switch("uncertainty", uncertainty)
+    ends = sorted(levers.ends(model, lever, start, stop))
+    near = Search(question, lever, ends, check_number("tolerance", tolerance, 0.0001, 0.9999))
+    long = LongSearch(near, checked_time(model, "settling", settling))
+
+    is_slow = not question.ensemble().is_fixed and question.seconds_a_run * runs * SCAN_VALUES > 0.5
+    if is_slow:
+        yield from stage(near.scan(max(runs // 8, 1)), 0, 0.02)
+        yield Progress(0.02, _result(near))
+    yield from stage(long.scan(long.question.runs), 0.02, 0.14)
+    for step in long.refine():
+        fresh = is_slow and step.result is not None
+        yield Progress(0.14 + 0.14 * step.done, _result(near, long, long.luck()) if fresh else None)
+    yield from stage(near.scan(runs), 0.28, 0.38)
+    yield from stage(near.refine(), 0.38, 0.48)
+    found = long.luck()
+    outlook = None
+    if near.curve().outcome != "none":
+        at_limit = question.at(**{lever.name: _followed(near, long)})
+        outlook = yield from stage(outlook_steps(at_limit), 0.48, 0.5)
+    if uncertainty:
+        yield Progress(0.5, _result(near, long, found, outlook))
+        found = yield from stage(long.uncertainty(), 0.5, 0.99)
+    yield Progress(1.0, _result(near, long, found, outlook))
 
 
-def _result(search: Search, rule: Degradation) -> SafeLimit:
-    curve = search.curve()
-    limits = curve.limits()
-    columns = {"chance": curve.chance, "low": curve.low, "high": curve.high}
+def _followed(near: Search, long: LongSearch) -> float:
+    """The value to follow past the horizon: the end of the safe stretch that does worst in the long run."""
+    curve, later = near.curve(), long.curve()
+    ends = list(limit_words.shown_limits(near).values()) or [curve.values[0], curve.values[-1]]
+    return float(max(ends, key=lambda value: np.interp(value, later.values, later.chance)))
+
+
+def _result(
+    near: Search,
+    long: LongSearch | None = None,
+    found: Uncertainty | None = None,
+    outlook: Outlook | None = None,
+) -> SafeLimit:
+    question, curve = near.question, near.curve()
+    limits, leading = curve.limits(), long.leading() if long else None
+    near_term = limit_words.near_term(near, _followed(near, long) if long else math.nan, outlook)
+    headline = "The limit that lasts is still being worked out."
+    notes = [question.rule.sentence, question.rain_note()]
+    if long and found:
+        headline = limit_words.headline(long, found, near.has_effect or long.has_effect)
+        notes += [*limit_words.remarks(long), found.note]
     return SafeLimit(
-        sentence=_sentence(search, curve, limits),
-        outcome="limit" if limits else "all" if curve.safe_rows() else "none",
+        sentence=f"{headline} {near_term}",
+        outcome=curve.outcome,
         lowest=limits.get(-1),
         highest=limits.get(1),
-        parameter=search.lever.name,
-        tolerance=search.tolerance,
-        horizon=search.base.horizon,
-        runs=search.runs,
-        seed=search.base.seed,
-        degradation=rule,
-        curve=pd.DataFrame(columns, pd.Index(curve.values, name=search.lever.name)),
-        model=search.base.model,
+        parameter=near.lever.name,
+        tolerance=near.tolerance,
+        horizon=near.horizon,
+        runs=near.runs,
+        seed=question.seed,
+        degradation=question.rule,
+        curve=near.table(),
+        long_run=leading[1] if leading else None,
+        settled=long.result() if long else None,
+        uncertainty=found,
+        outlook=outlook,
+        headline=headline,
+        near_term=near_term,
+        safe_stretch=limit_words.safe_stretch(long) if long else "",
+        notes=tuple(filter(None, notes)),
+        model=question.model,
     )
-
-
-def _sentence(search: Search, curve: Curve, limits: dict[int, Limit]) -> str:
-    lever, safe_rows = search.lever, curve.safe_rows()
-    aim = (
-        f"keeps the chance of a lasting degradation within {span(search.base.model, search.base.horizon, 6)} "
-        f"under {percent(search.tolerance)}"
-    )
-    if not limits:
-        first, last = figure(curve.values[0], 4), setting(lever, curve.values[-1])
-        whole = f"{lower_first(lever.label)} from {first} to {last}"
-        return f"{'Any' if safe_rows else 'No'} setting of {whole} {aim}{_remark(search, curve)}."
-    if len(limits) == 2:
-        reach = f"from {figure(limits[-1].value, 4)} to {setting(lever, limits[1].value)}"
-    elif 1 in limits:
-        reach = f"up to {setting(lever, limits[1].value)}"
-    else:
-        reach = f"of at least {setting(lever, limits[-1].value)}"
-    intervals = " and ".join(_interval(lever, each) for each in limits.values())
-    if search.certain:
-        doubt = "nothing is left to chance"
-    elif confidence_interval(0, search.runs)[1] > search.tolerance:
-        doubt = "a rough guide: there were too few runs to be sure"
-    else:
-        doubt = f"95 % interval{'s' * (len(limits) - 1)} {intervals}"
-    elsewhere = int((curve.chance <= search.tolerance).sum()) > len(safe_rows)
-    return f"{lever.label} {reach} {aim} ({doubt})." + " Some settings further off are safe too." * elsewhere
-
-
-def _remark(search: Search, curve: Curve) -> str:
-    if not search.has_effect:
-        return f": it makes no difference here, and the chance stays at {percent(curve.chance[0])}"
-    if curve.safe_rows():
-        unsure = (curve.high > search.tolerance).any()
-        return f", though {search.runs:,} runs are too few to be sure of it" if unsure else ""
-    best = setting(search.lever, curve.values[curve.chance.argmin()])
-    return f": the lowest is {percent(curve.chance.min())}, at {best}" if curve.chance.min() < 1 else ""
-
-
-def _interval(lever: Quantity, limit: Limit) -> str:
-    if math.isnan(limit.low) and math.isnan(limit.high):
-        return "wider than the range"
-    if math.isnan(limit.low):
-        return f"{setting(lever, limit.high)} or less"
-    if math.isnan(limit.high):
-        return f"{setting(lever, limit.low)} or more"
-    return f"{figure(limit.low, 4)} to {setting(lever, limit.high)}"

@@ -101,6 +101,7 @@ class Lattice(LatticeParameters):
     control = "stress"
     noise_levels = ("noise_interval", 30, 200)
     calm: ClassVar[dict[str, Value]] = {"noise": False}
+    uncertain = ("facilitation", "crowding", "diffusion", "seed_production")
 
     @property
     def variables(self) -> tuple[Variable, ...]:

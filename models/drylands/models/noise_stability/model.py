@@ -96,6 +96,7 @@ class NoiseStability(Model):
         Preset("wet", "Wet, thinned by dry years", {"rainfall_mean": 410, "rainfall_cv": 0.6}),
     )
     calm: ClassVar[dict[str, Value]] = {"rainfall_cv": 0.0}
+    uncertain = ("dry_threshold", "wet_threshold", "response_rate")
     rainfall_range = (100, 600)
     rainfall_is_seasonal = True
 

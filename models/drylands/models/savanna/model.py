@@ -68,6 +68,20 @@ class Savanna(SavannaParameters):
         Preset("tabled-roots", "The paper's tabled root threshold", {"root_threshold": 0.2}),
     )
     calm: ClassVar[dict[str, Value]] = {"rainfall_cv": 0.0, "fire": False, "recolonisation": False}
+    # Table 1, less the levels that define degradation, the exponents, and R*, which the readings set.
+    uncertain = (
+        *("resprout_rate", "root_growth", "root_decay", "wood_on_grass", "grass_on_wood"),
+        *("grass_rate_slope", "grass_rate_intercept", "grass_rate_max"),
+        *("wood_rate_slope", "wood_rate_intercept", "wood_rate_max"),
+        *("grass_capacity_slope", "grass_capacity_intercept", "grass_full_cover"),
+        *("wood_capacity_slope", "wood_capacity_intercept", "wood_full_cover"),
+        *("fire_interval", "grass_burn_midpoint", "wood_burn_midpoint", "wood_combustion"),
+    )
+    readings = (
+        Preset("printed", "As printed", {"root_threshold": 0.2, "resprouting": "printed"}),
+        Preset("fitted", "With our fitted root threshold", {"root_threshold": 0.6, "resprouting": "printed"}),
+        Preset("rate", "With resprouting as a rate", {"root_threshold": 0.2, "resprouting": "rate"}),
+    )
     rainfall_range = (200, 1000)
 
     def applies(self, name: str) -> bool:

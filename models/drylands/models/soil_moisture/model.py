@@ -112,6 +112,14 @@ class SoilMoisture(SoilMoistureParameters):
         ),
     )
     calm: ClassVar[dict[str, Value]] = {"rainfall_cv": 0.0, "storms": False}
+    uncertain = (
+        "shade_loss",
+        "potential_evaporation",
+        "soil_depth",
+        "stress_point",
+        "drought_death",
+        "response_rate",
+    )
     rainfall_range = (100, 700)
     rainfall_is_seasonal = True
 

@@ -103,6 +103,11 @@ class WaterVegetation(WaterVegetationParameters):
         Preset("diffusion", "The paper's diffusion", {"method": "diffusion"}),
     )
     calm: ClassVar[dict[str, Value]] = {"method": "mean-field"}
+    uncertain = ("capacity",)
+    readings = (
+        Preset("fixed", "Evaporation fixed", {"evaporation": "fixed"}),
+        Preset("scaled", "Evaporation rising with rain", {"evaporation": "scaled"}),
+    )
     rainfall_range = (200, 750)
 
     def applies(self, name: str) -> bool:

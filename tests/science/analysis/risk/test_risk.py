@@ -1,3 +1,4 @@
+import functools
 import itertools
 import tracemalloc
 
@@ -13,6 +14,8 @@ from drylands.analysis import ensemble
 from drylands.analysis.risk.chance import risk_steps
 from drylands.core.wording import percent
 
+risk = functools.partial(drylands.risk, uncertainty=False)
+
 
 def plain_onsets(paths, level, needed, horizon):
     """The start of each path's first long enough spell, by walking along it."""
@@ -25,7 +28,7 @@ def plain_onsets(paths, level, needed, horizon):
 
 def test_survival_matches_the_exact_solution():
     patch, runs = WaterVegetation(capacity=60), 20_000
-    found = drylands.risk(patch, horizon=30, runs=runs, seed=1, level=0, lasting=0)
+    found = risk(patch, horizon=30, runs=runs, seed=1, level=0, lasting=0)
     curve = found.survival.iloc[::10]
     # By Dvoretzky, Kiefer and Wolfowitz, a right curve strays this far one time in a thousand.
     tolerance = np.sqrt(np.log(2 / 0.001) / (2 * runs))
@@ -38,7 +41,7 @@ def test_survival_matches_the_exact_solution():
 
 def test_unfinished_runs_are_censored_not_dropped():
     patch = WaterVegetation(capacity=60)
-    found = drylands.risk(patch, horizon=24, runs=10_000, seed=2, level=0, lasting=0)
+    found = risk(patch, horizon=24, runs=10_000, seed=2, level=0, lasting=0)
     times = np.linspace(0, 24, 241)
     # A death is seen at the next sample, so the lower sum is the right one.
     exact = patch.survival(times)[:-1].sum() * 0.1
@@ -56,7 +59,7 @@ def test_unfinished_runs_are_censored_not_dropped():
 def test_the_interval_covers_the_exact_chance():
     patch = WaterVegetation(capacity=30)
     exact = 1 - patch.survival(20)
-    found = [drylands.risk(patch, 20, 40, seed, level=0, lasting=0) for seed in range(150)]
+    found = [risk(patch, 20, 40, seed, level=0, lasting=0) for seed in range(150)]
     # Right intervals miss 16 or more times in 150 with a chance below 0.004.
     assert sum(not each.low <= exact <= each.high for each in found) < 16
     assert sum(not each.low <= exact + 0.2 <= each.high for each in found) > 50
@@ -74,37 +77,37 @@ def test_spells_are_found_however_the_work_is_cut(lasting, horizon, room):
     model = Savanna()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(ensemble, "PIECE_VALUES", room)
-        found = drylands.risk(model, horizon, runs=7, seed=3, lasting=lasting, threads=1)
+        found = risk(model, horizon, runs=7, seed=3, lasting=lasting, threads=1)
     paths = model.simulate(horizon + lasting + 1, runs=7, seed=3)["grass"].to_numpy()
     assert found.onsets.tolist() == plain_onsets(paths, 0.3, max(lasting, 1), horizon).tolist()
     assert found.fan["median"].tolist() == np.median(paths[:, : horizon + 1], axis=0).tolist()
 
 
 def test_threads_do_not_change_the_numbers():
-    one, three = (drylands.risk(WaterVegetation(), 12, 300, seed=4, threads=each) for each in (1, 3))
+    one, three = (risk(WaterVegetation(), 12, 300, seed=4, threads=each) for each in (1, 3))
     assert one.onsets.tolist() == three.onsets.tolist()
     assert one.fan.equals(three.fan)
 
 
 def test_a_rainfall_record_replaces_the_random_rain():
     rows = np.repeat([[150.0], [900.0]], [3, 5], axis=0) * np.ones(40)
-    found = drylands.risk(Savanna(fire=False), 30, seed=1, rainfall=rows)
+    found = risk(Savanna(fire=False), 30, seed=1, rainfall=rows)
     assert np.isfinite(found.onsets).tolist() == [True] * 3 + [False] * 5
     with pytest.raises(InputError, match="8 rows"):
-        drylands.risk(Savanna(), 30, runs=5, rainfall=rows)
+        risk(Savanna(), 30, runs=5, rainfall=rows)
 
 
 def test_runs_that_are_all_alike_claim_no_sampling_error():
     # Cover falls as 1/v² = 1/v0² + 2at in dry years, and so passes 0.2 at t = 234.4.
-    found = drylands.risk(NoiseStability(), 300, runs=50, seed=1, rainfall=[200, 150])
+    found = risk(NoiseStability(), 300, runs=50, seed=1, rainfall=[200, 150])
     assert (found.certain, found.low, found.high, found.median_time) == (True, 1, 1, 235)
     assert "degrades after 235 years" in found.sentence
-    assert not drylands.risk(NoiseStability(), 300, runs=50, seed=1).certain
+    assert not risk(NoiseStability(), 300, runs=50, seed=1).certain
 
 
 def test_a_baseline_is_compared_run_by_run():
     def under(grazing, seed=1):
-        return drylands.risk(Savanna(grazing=grazing), 30, 400, seed)
+        return risk(Savanna(grazing=grazing), 30, 400, seed)
 
     baseline = under(0.3)
     assert "the same, " in under(0.3).against(baseline)
@@ -119,17 +122,19 @@ def test_a_baseline_is_compared_run_by_run():
 
 
 def test_it_sharpens_and_stops_often_even_within_one_slow_run():
-    steps = list(risk_steps(Lattice(sites=300_000), 2, runs=2, seed=1, lasting=0, threads=1))
+    steps = list(
+        risk_steps(Lattice(sites=300_000), 2, runs=2, seed=1, lasting=0, uncertainty=False, threads=1)
+    )
     assert len(steps) > 2
-    assert all(a.done < b.done for a, b in itertools.pairwise(steps))
-    assert [each.result.runs for each in steps if each.result] == [1, 2]
-    assert steps[-1].done == 1
+    assert all(a.done <= b.done for a, b in itertools.pairwise(steps))
+    assert [each.result.runs for each in steps if each.result] == [1, 2, 2]
+    assert [each.done for each in steps].index(1) == len(steps) - 1
 
 
 def test_memory_follows_the_result():
-    drylands.risk(Savanna(), 10, 10)
+    risk(Savanna(), 10, 10)
     tracemalloc.start()
-    drylands.risk(Savanna(), 1000, runs=10_000, seed=1, threads=1)
+    risk(Savanna(), 1000, runs=10_000, seed=1, threads=1)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 0.4 * 10_000 * 1000 * 8, "well under the grass series alone"
@@ -146,12 +151,15 @@ def test_memory_follows_the_result():
         (Savanna(), {"level": "low"}, "level"),
         (Savanna(), {"rainfall": "wet"}, "rainfall"),
         (Savanna(), {"rainfall": []}, "rainfall"),
+        (Savanna(), {"resample": True}, "needs rainfall"),
+        (Savanna(), {"resample": True, "rainfall": [[300], [400]]}, "one row"),
+        (Savanna(), {"resample": "no", "rainfall": [300]}, "True or False"),
         (Lattice(), {"rainfall": [300]}, "no rainfall"),
     ],
 )
 def test_bad_requests_are_refused(model, arguments, words):
     with pytest.raises(InputError, match=words):
-        drylands.risk(model, **arguments)
+        risk(model, **arguments)
 
 
 @given(st.floats(1e-7, 1 - 1e-7))
