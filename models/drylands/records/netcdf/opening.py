@@ -4,9 +4,7 @@ xarray's stores are used without a Dataset around them, since that would load ev
 """
 
 import errno
-import io
 import math
-import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -19,6 +17,13 @@ from numpy.typing import NDArray
 from drylands.core.description import Floats
 from drylands.core.errors import InputError, quoted
 from drylands.records.files.source import File
+from drylands.records.netcdf.guards import (
+    MAX_VARIABLES,
+    CheckedHeaps,
+    ReadOnce,
+    check_inflation,
+    check_self_contained,
+)
 from drylands.records.netcdf.packing import decoded
 from drylands.records.netcdf.source import MAX_RATIO, Source, fetch, too_large
 
@@ -27,7 +32,6 @@ MAX_VALUES = 1_000_000
 MAX_CHUNK_BYTES = 64 * 2**20
 MAX_WORK_BYTES = 500 * 2**20
 """What may be unpacked to get at one place's values."""
-MAX_VARIABLES = 2_000
 _MAPPED_BYTES = 32 * 2**20
 _CHUNKS_AT_ONCE = 1_000
 _FILTERS = {h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32}
@@ -55,21 +59,6 @@ def _refusing_damage() -> Iterator[None]:
         raise InputError("The NetCDF file is damaged or incomplete. Try downloading it again.") from error
 
 
-class _ReadOnce(io.BytesIO):
-    """SciPy copies every variable of a file in memory, and a false header can have them all overlap."""
-
-    def __init__(self, content: bytes) -> None:
-        super().__init__(content)
-        self._left = 2 * len(content)
-
-    def read(self, size: int | None = -1) -> bytes:
-        piece = super().read(size)
-        self._left -= len(piece)
-        if self._left < 0:
-            raise ValueError("variables overlap")
-        return piece
-
-
 class NetCDF:
     """An open file. Its `variables` are not loaded: get their values from `numbers` or `labels`."""
 
@@ -86,12 +75,12 @@ class NetCDF:
         if start == b"CDF\x05":
             raise InputError("This kind of NetCDF, CDF-5, cannot be read. Convert it with nccopy -k nc4.")
         if start.startswith(b"CDF"):
-            target: Any = content if isinstance(content, str) else _ReadOnce(content)
+            target: Any = content if isinstance(content, str) else ReadOnce(content)
             self._store = xr.backends.ScipyDataStore(target, mmap=self._on_disk)
         else:
-            target = content if isinstance(content, str) else io.BytesIO(content)
+            target = CheckedHeaps(stack.enter_context(source.open()))
             self._hdf = stack.enter_context(h5py.File(target, "r"))
-            _check_self_contained(self._hdf)
+            check_self_contained(self._hdf)
             self._store = xr.backends.H5NetCDFStore.open(target, phony_dims="sort")
         stack.callback(self._store.close)
         self.variables: dict[str, xr.Variable] = dict(self._store.get_variables())
@@ -103,8 +92,7 @@ class NetCDF:
 
     def text(self, name: str, attribute: str) -> str:
         """An attribute as text, which is empty if there is none."""
-        value = self.variables[name].attrs.get(attribute, "")
-        return (value.decode(errors="replace") if isinstance(value, bytes) else str(value))[:500].strip("\0 ")
+        return _text(self.variables[name].attrs.get(attribute, ""))
 
     def is_numeric(self, name: str) -> bool:
         return self.variables[name].dtype.kind in "iuf"
@@ -121,8 +109,7 @@ class NetCDF:
         with _refusing_damage():
             values = self._read(name, {})
             rows = [b"".join(row) for row in values] if values.ndim == 2 else values.tolist()
-        texts = [row.decode(errors="replace") if isinstance(row, bytes) else str(row) for row in rows]
-        return [text[:100].strip("\0 ") for text in texts]
+        return [_text(row)[:100] for row in rows]
 
     def _read(self, name: str, index: Index) -> NDArray[Any]:
         variable = self.variables[name]
@@ -182,35 +169,11 @@ class NetCDF:
         if self._work > self._most_work:
             raise too_large(f"would have to unpack more than {self._most_work >> 20:,} MB for one place")
         if h5py.h5z.FILTER_DEFLATE in filters and not self._on_disk:
-            _check_inflation(stored, touched if stored.shape == shape else None, filters)
+            check_inflation(stored, touched if stored.shape == shape else None, filters)
         return chunks
 
 
-def _check_self_contained(hdf: h5py.File) -> None:
-    """HDF5 lets a file take its values from other files, in three ways. NetCDF uses none of them."""
-    links: list[tuple[bytes, int]] = []
-
-    def collect(name: bytes, info: Any) -> bool | None:
-        links.append((name, info.type))
-        return len(links) > MAX_VARIABLES or None
-
-    if hdf.id.links.visit(collect, info=True):
-        raise too_large(f"has more than {MAX_VARIABLES:,} variables")
-    for name, kind in links:
-        item = hdf[name] if kind == h5py.h5l.TYPE_HARD else None
-        if item is None or (isinstance(item, h5py.Dataset) and (item.is_virtual or item.external)):
-            raise InputError("The file has links or refers to other files, which are never opened.")
-
-
-def _check_inflation(stored: h5py.Dataset, touched: list[set[int]] | None, filters: list[int]) -> None:
-    """HDF5 inflates a chunk to its end, however far beyond its declared size that lies."""
-    most = math.prod(stored.chunks) * max(stored.dtype.itemsize, 16 * stored.dtype.hasobject) + 4
-    skipped = 1 << filters.index(h5py.h5z.FILTER_DEFLATE)
-    chunks: list[Any] = []
-    stored.id.chunk_iter(chunks.append)
-    for chunk in chunks:
-        places = zip(chunk.chunk_offset, stored.chunks, touched or (), strict=False)
-        if not chunk.filter_mask & skipped and all(at // length in seen for at, length, seen in places):
-            packed = stored.id.read_direct_chunk(chunk.chunk_offset)[1]
-            if len(zlib.decompressobj().decompress(packed, most + 1)) > most:
-                raise ValueError("a chunk is larger than it says")
+def _text(value: object) -> str:
+    """h5py keeps bytes that are not UTF-8 as surrogates, which cannot be printed."""
+    stored = value if isinstance(value, bytes) else str(value).encode(errors="surrogateescape")
+    return stored[:500].decode(errors="replace").strip("\0 ")

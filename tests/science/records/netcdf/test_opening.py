@@ -169,3 +169,11 @@ def test_changed_bytes_give_a_record_or_an_input_error(engine):
         except InputError:
             refused += 1
     assert refused
+
+
+def test_a_damaged_heap_is_refused_before_hdf5_loops_in_it():
+    content = bytearray(written(GRID))
+    first_object = content.index(b"GCOL") + 16
+    content[first_object : first_object + 16] = bytes(16)
+    with pytest.raises(InputError, match="damaged"):
+        read_rainfall(content, **PLACE)
