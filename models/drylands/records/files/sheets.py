@@ -1,18 +1,20 @@
 """A file as sheets of text cells, whether it came as delimited text, aligned text or a workbook."""
 
 import csv
-import datetime
-import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from drylands.core.errors import InputError
+from drylands.records.files.folds import Fold, fold_lines, line_ends
 from drylands.records.files.source import (
     MAX_CELLS,
     MAX_COLUMNS,
+    MAX_IRREGULAR_ROWS,
     MAX_ROWS,
     MAX_WORKBOOK_CELLS,
     SAVE_AS,
@@ -20,44 +22,71 @@ from drylands.records.files.source import (
     decode,
     too_large,
 )
-from drylands.records.tables.cells import Kind, Memo, kind, tidy
+from drylands.records.files.workbooks import as_text, open_workbook
+from drylands.records.tables.cells import Ints, Kind, Memo, kind, tidy
 
 _MAX_SHEETS = 300
 _MAX_LINE = 100_000
-_GHCN_LINE = re.compile(r"[A-Z]{2}[\w-]{9}\d{6}[A-Z][\w*]{3}[ \d-]{4}\d")
+_GHCN_LINE = re.compile(rb"[A-Z]{2}[\w-]{9}\d{6}[A-Z][\w*]{3}[ \d-]{4}\d")
+_GHCN_ROW = re.compile(rb"[A-Z]{2}[\w-]{9},\d{8},[A-Z][\w*]{3},-?\d+,\w?,\w?,\w?,\d*\n")
+_GHCN_HEADINGS = ("Station", "Date", "Element", "Value", "M flag", "Q flag", "S flag", "Obs")
 
 Row = tuple[str, ...]
 
 
 @dataclass
 class Sheet:
-    """Rows, blank ones included. Text divided by spaces also keeps its `lines`, for their positions."""
+    """Rows, blank ones included. Text divided by spaces also keeps its `lines`, for their positions.
+
+    `folds` holds long runs of further rows, by the index of the row that each follows. `headings` and
+    `fixed_unit` are what a known format leaves unsaid. `epoch` is a spreadsheet's day 0, counted from 1970.
+    """
 
     name: str
     rows: list[Row]
     delimiter: str = ""
     lines: list[str] = field(default_factory=list)
+    folds: dict[int, Fold] = field(default_factory=dict)
+    headings: Row = ()
     fixed_unit: str = ""
+    epoch: int = -25_569
+
+    def line_numbers(self) -> Ints:
+        """Each row's line in the file."""
+        steps = np.ones(len(self.rows) + 1, np.int64)
+        for index, fold in self.folds.items():
+            steps[index + 1] += len(fold.cells)
+        return np.cumsum(steps)[:-1]
 
 
 def read_sheets(source: Source) -> list[Sheet]:
     if source.is_workbook:
-        return _workbook(source.data)
-    text = decode(source.data)
-    if not text.strip():
+        return _workbook(source)
+    data = decode(source.data).encode(errors="replace") + b"\n"
+    if data.isspace():
         raise InputError("The file is empty.")
-    if text.count("\n") > MAX_ROWS:
+    if data.count(b"\n") > MAX_ROWS:
         raise too_large(f"has more than {MAX_ROWS:,} rows")
-    lines = text.split("\n")
-    if max(map(len, lines)) > _MAX_LINE:
+    ends = line_ends(data)
+    lengths = np.diff(ends, prepend=-1) - 1
+    if lengths.max() > _MAX_LINE:
         raise too_large(f"has a line of more than {_MAX_LINE:,} characters")
-    if sum(bool(_GHCN_LINE.match(line)) for line in lines[:20]) > len([*filter(None, lines[:20])]) / 2:
-        return [_ghcn_daily(lines)]
-    delimiter = _delimiter(lines)
+    filled = np.flatnonzero(lengths)
+    picked = [data[ends[at] - lengths[at] : ends[at]] for at in filled[:: len(filled) // 150 + 1]]
+    if sum(bool(_GHCN_LINE.match(line)) for line in picked) > len(picked) / 2:
+        return [_ghcn_daily(data)]
+    delimiter = _delimiter([line.decode() for line in picked])
+    data, folds = fold_lines(data, ends, delimiter)
+    if data.count(b"\n") > MAX_IRREGULAR_ROWS:
+        raise too_large(f"has more than {MAX_IRREGULAR_ROWS:,} rows outside a regular table")
+    lines = data.decode().split("\n")
     if delimiter == " ":
         lines = [line.expandtabs() if "\t" in line[:1000] and len(line) < 1000 else line for line in lines]
-        return [Sheet("", _collect(map(str.split, lines)), delimiter, lines)]
-    return [Sheet("", _collect(_split(lines, delimiter)), delimiter)]
+        return [Sheet("", _collect(map(str.split, lines)), delimiter, lines, folds)]
+    sheet = Sheet("", _collect(_split(lines, delimiter)), delimiter, folds=folds)
+    if _GHCN_ROW.match(data):
+        sheet.headings, sheet.fixed_unit = _GHCN_HEADINGS, "0.1 mm"
+    return [sheet]
 
 
 def _collect(rows: Iterable[Iterable[str]]) -> list[Row]:
@@ -95,15 +124,16 @@ def _delimiter(lines: list[str]) -> str:
     `csv.Sniffer` looks for regular counts instead, and so takes decimal commas for separators.
     """
     filled = [line[:5000] for line in lines if line.strip() and not line.startswith("#")]
-    picked = [line for line in filled[:: len(filled) // 150 + 1] if re.search(r"\d", line)]
+    picked = [line for line in filled if re.search(r"\d", line)]
 
     def score(delimiter: str) -> float:
         total = 0.0
         for line in picked:
             row = line.split() if delimiter == " " else next(_split([line], delimiter))
             if len(row) > 1:
-                cells = [tidy(cell) for cell in row]
-                read = sum(len(cell) + 1 for cell in cells if kind(cell) != Kind.TEXT)
+                cells = [tidy(cell.strip().replace("\t", ";")) for cell in row[:40]]
+                whole = [cell for cell in cells if not re.search("[;|]", cell)]
+                read = sum(len(cell) + 1 for cell in whole if kind(cell) != Kind.TEXT)
                 total += read / sum(len(cell) + 1 for cell in cells)
         return total * {" ": 0.7, ",": 0.9}.get(delimiter, 1)
 
@@ -120,24 +150,30 @@ def _delimiter(lines: list[str]) -> str:
     return best
 
 
-def _ghcn_daily(lines: list[str]) -> Sheet:
-    """GHCN-Daily's fixed columns. A value that failed a quality check counts as missing."""
-    rows = [["Station", "Year", "Month", "Element", *(f"Day {day}" for day in range(1, 32))]]
-    for line in filter(_GHCN_LINE.match, lines):
-        days = (line[start : start + 8] for start in range(21, 269, 8))
-        values = ["" if day[6:7].strip() or len(day) < 5 else day[:5] for day in days]
-        if len(rows) * len(rows[0]) > MAX_CELLS / 2:
-            raise too_large(f"has more than {len(rows):,} months")
-        rows.append([line[:11], line[11:15], line[15:17], line[17:21], *values])
-    return Sheet("", _collect(rows), fixed_unit="0.1 mm")
+def _ghcn_daily(data: bytes) -> Sheet:
+    """GHCN-Daily's fixed columns: for each day five characters of value, then three flags."""
+    lines = [line[:269].ljust(269) for line in data.split(b"\n") if _GHCN_LINE.match(line)]
+    if len(lines) * 35 > MAX_CELLS / 2:
+        raise too_large(f"has more than {MAX_CELLS // 70:,} months")
+    layout = np.dtype(
+        [("station", "S11"), ("year", "S4"), ("month", "S2"), ("element", "S4"), ("days", "u8", 31)]
+    )
+    months = np.frombuffer(b"".join(lines), layout)
+    codes, distinct = pd.factorize(months["days"].ravel())
+    days = [day.decode(errors="replace") for day in distinct.view("S8")]
+    values = np.array(["failed check" if day[6:7].strip() else tidy(day[:5]) for day in days], object)
+    labels = [months[name].astype(str).astype(object) for name in ("station", "year", "month", "element")]
+    cells = np.column_stack([*labels, values[codes].reshape(-1, 31)])
+    headings = ("Station", "Year", "Month", "Element", *(f"Day {day}" for day in range(1, 32)))
+    return Sheet("", [tuple(cells[0])], folds={0: Fold(cells[1:])}, headings=headings, fixed_unit="0.1 mm")
 
 
-def _workbook(data: bytes) -> list[Sheet]:
+def _workbook(source: Source) -> list[Sheet]:
     sheets: list[Sheet] = []
     cells = 0
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            for name, rows in _xlsx(data) if data.startswith(b"PK") else _xls(data):
+            for name, rows, from_1904 in open_workbook(source):
                 if len(sheets) == _MAX_SHEETS:
                     raise too_large(f"has more than {_MAX_SHEETS} sheets")
                 kept = []
@@ -145,44 +181,10 @@ def _workbook(data: bytes) -> list[Sheet]:
                     cells += len(row) + 1
                     if cells > MAX_WORKBOOK_CELLS:
                         raise too_large(f"has more than {MAX_WORKBOOK_CELLS:,} cells")
-                    kept.append([_as_text(value) for value in row])
-                sheets.append(Sheet(tidy(name), _collect(kept)))
+                    kept.append([as_text(value) for value in row])
+                sheets.append(Sheet(tidy(name), _collect(kept), epoch=-24_107 if from_1904 else Sheet.epoch))
     except InputError:
         raise
     except Exception:  # The workbook libraries raise errors of every kind on a damaged file.
         raise InputError(f"The workbook is damaged or locked with a password. {SAVE_AS}") from None
     return sheets
-
-
-def _xlsx(data: bytes) -> Iterator[tuple[str, Iterable[Any]]]:
-    import openpyxl
-
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()  # The size that a sheet declares is often wrong.
-        yield sheet.title, sheet.iter_rows(values_only=True)
-
-
-def _xls(data: bytes) -> Iterator[tuple[str, Iterable[Any]]]:
-    import xlrd
-
-    book = xlrd.open_workbook(file_contents=data, logfile=io.StringIO(), on_demand=True, ragged_rows=True)
-
-    def value(cell: Any) -> Any:
-        if cell.ctype == xlrd.XL_CELL_DATE:
-            moment = xlrd.xldate_as_datetime(cell.value, book.datemode)
-            return moment.time() if cell.value < 1 else moment
-        return "#N/A" if cell.ctype in (xlrd.XL_CELL_ERROR, xlrd.XL_CELL_BOOLEAN) else cell.value
-
-    for sheet in book:
-        yield sheet.name, ([value(cell) for cell in row] for row in sheet.get_rows())
-
-
-def _as_text(value: Any) -> str:
-    if isinstance(value, float):
-        text = f"{value:.15g}"
-        # A fourth decimal shows that the point does not divide thousands.
-        return text + "0" if text[-4:-3] == "." and "e" not in text else text
-    if isinstance(value, datetime.datetime):
-        return value.isoformat(" ", "minutes").removesuffix(" 00:00")
-    return "" if value is None else str(value)

@@ -7,7 +7,7 @@ import os
 import re
 import zipfile
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 from typing import IO, Any
 
@@ -15,7 +15,8 @@ from drylands.core.errors import InputError, quoted
 
 MAX_BYTES = 25 * 2**20
 MAX_UNPACKED_BYTES = 60 * 2**20
-MAX_ROWS = 1_000_000
+MAX_ROWS = 2_000_000
+MAX_IRREGULAR_ROWS = 1_000_000
 MAX_WORKBOOK_CELLS = 1_000_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 10_000_000
@@ -33,6 +34,7 @@ _NOT_TABLES = {
 }
 SAVE_AS = "Save the table as CSV or as an Excel workbook, or paste its rows."
 _CODE_PAGES = ["cp1251", "cp1253", "cp1256", "gb18030", "cp932", "cp949", "big5", "cp1252"]
+_ABOUT_DATA = re.compile(r"(?i)meta|read.?me|notes?\b|licen[cs]e|legend|^(?:elements|sources|stations)\.")
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -41,6 +43,7 @@ class Source:
     name: str
     data: bytes
     is_workbook: bool = False
+    notes: list[str] = field(default_factory=list)
 
 
 def too_large(what: str) -> InputError:
@@ -48,8 +51,9 @@ def too_large(what: str) -> InputError:
 
 
 def load(file: File) -> Source:
-    """The file's bytes. A .gz, or a .zip with one table in it, is unpacked."""
+    """The file's bytes. A .gz, or a .zip with one table of data in it, is unpacked."""
     name, data = _read(file)
+    notes: list[str] = []
     if len(data) > MAX_BYTES:
         raise too_large(f"is larger than {MAX_BYTES >> 20} MB")
     try:
@@ -62,9 +66,8 @@ def load(file: File) -> Source:
                 if any(each.compress_type not in (0, 8) for each in archive.infolist()):
                     raise InputError("The file is packed in an unusual way. Unpack it first.")
                 if "xl/workbook.xml" in archive.namelist():
-                    _check_workbook(archive)
                     return Source(name, data, is_workbook=True)
-                with archive.open(_only_table(archive)) as member:
+                with archive.open(_data_table(archive, notes)) as member:
                     data = member.read(MAX_BYTES + 1)
     except InputError:
         raise
@@ -75,7 +78,7 @@ def load(file: File) -> Source:
     for start, kind in _NOT_TABLES.items():
         if data.startswith(start):
             raise InputError(f"This is {kind}, not a table. {SAVE_AS}")
-    return Source(name, data, is_workbook=data.startswith(b"\xd0\xcf\x11\xe0"))
+    return Source(name, data, data.startswith(b"\xd0\xcf\x11\xe0"), notes)
 
 
 def _read(file: Any) -> tuple[str, bytes]:
@@ -98,30 +101,25 @@ def _read(file: Any) -> tuple[str, bytes]:
     return name, data.encode(errors="replace") if isinstance(data, str) else data
 
 
-def _check_workbook(archive: zipfile.ZipFile) -> None:
-    """Count the XML elements before they are parsed, which takes far longer."""
-    cells = others = 0.0
-    for name in archive.namelist():
-        if not name.startswith(("xl/media/", "xl/calcChain", "xl/pivotCache/")):
-            part = archive.read(name)
-            elements = part.count(b"<") - part.count(b"</")
-            if "worksheets/" in name or "sharedStrings" in name:
-                cells += elements / 2  # A cell and its value.
-            else:
-                others += elements
-    if cells > MAX_WORKBOOK_CELLS or others > MAX_WORKBOOK_CELLS / 4:
-        raise too_large(f"is a workbook with more than about {MAX_WORKBOOK_CELLS:,} cells")
-
-
-def _only_table(archive: zipfile.ZipFile) -> str:
-    names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
-    for suffixes in ((".csv", ".tsv", ".dly"), (".txt", ".dat")):
-        tables = [name for name in names if PurePosixPath(name).suffix.lower() in suffixes]
-        if len(tables) == 1:
-            return tables[0]
-        if tables:
-            raise InputError(f"The archive holds {len(tables)} tables. Unpack it and choose one.")
-    raise InputError(f"This kind of file cannot be read. {SAVE_AS}")
+def _data_table(archive: zipfile.ZipFile, notes: list[str]) -> str:
+    """The archive's one table of data. Those that describe it are known by their names, or by being tiny."""
+    sizes = {member.filename: member.file_size for member in archive.infolist()}
+    tables = [
+        name
+        for name in sizes
+        if name.lower().endswith((".csv", ".tsv", ".dly", ".txt", ".dat")) and not name.startswith("__MACOSX")
+    ]
+    if not tables:
+        raise InputError(f"This kind of file cannot be read. {SAVE_AS}")
+    data = [name for name in tables if not _ABOUT_DATA.search(PurePosixPath(name).name)] or tables
+    data = [name for name in data if not name.lower().endswith((".txt", ".dat"))] or data
+    largest = max(sizes[name] for name in data)
+    data = [name for name in data if sizes[name] >= min(largest / 10, 4000)]
+    if len(data) > 1:
+        raise InputError(f"The archive holds {len(data)} tables of data. Unpack it and choose one.")
+    if len(tables) > 1:
+        notes.append(f"Of the files in the archive, {quoted(PurePosixPath(data[0]).name)} was read.")
+    return data[0]
 
 
 def decode(data: bytes) -> str:
@@ -161,6 +159,10 @@ def _decode(data: bytes) -> str:
         from charset_normalizer import from_bytes
 
         foreign = b"\n".join(line for line in sample.split(b"\n") if not line.isascii())
-        if best := from_bytes(foreign[:20_000], cp_isolation=_CODE_PAGES).best():
+        # A few words are too little for statistics, but only an alphabet gives them their capitals.
+        words = [run.decode("cp1251", "replace") for run in runs if len(run) > 2]
+        cased = all(word.isalpha() and (word.istitle() or word.islower() or word.isupper()) for word in words)
+        pages = _CODE_PAGES[:3] if cased and not all(map(str.isupper, words)) else _CODE_PAGES
+        if best := from_bytes(foreign[:20_000], cp_isolation=pages).best():
             return data.decode(best.encoding, "replace")
     return data.decode("cp1252", "replace")

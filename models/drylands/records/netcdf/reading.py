@@ -15,17 +15,18 @@ from drylands.records.netcdf.rain import likely_rain, read_amounts
 from drylands.records.netcdf.times import DAY, YEAR_DAYS, Calendar, Periods, find_periods, read_times
 from drylands.records.netcdf.units import settle_unit
 from drylands.records.rain import totals
-from drylands.records.rain.rainfall import _annual
 from drylands.records.rain.record import RainfallRecord
-from drylands.records.rain.units import Step, Unit
+from drylands.records.rain.summing import complete_years
+from drylands.records.rain.units import Unit
 from drylands.records.series import SeriesRecord
+from drylands.records.time.calendars import Step
 from drylands.records.time.dates import first_day
 
 _ROUNDING_MM = 0.1
 """Packing and a model's own arithmetic leave dry spells up to this far below zero."""
 _AGE = re.compile(r"\b(?:age|ago|before|bp|b2k|ka|kyr ?bp|ma|bce?)\b", re.IGNORECASE)
 _STEPS: dict[str, Step] = {
-    "five-day": "ten-day",
+    "five-day": "five-day",
     "ten-day": "ten-day",
     "monthly": "monthly",
     "annual": "annual",
@@ -59,7 +60,7 @@ def read_rainfall(
         years, year_start = _given_years(rain, periods, calendar, year_start)
     else:
         years = totals.summed_years(_by_month(rain, periods, calendar), step, year_start, allow_missing)
-    annual = _annual(years, step, notes)
+    annual = complete_years(years, step, notes)
     return RainfallRecord(
         annual,
         name=picked.place or netcdf.name,

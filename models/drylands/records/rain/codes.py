@@ -4,14 +4,17 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from drylands.core.description import Floats
 from drylands.core.errors import InputError, quoted
-from drylands.records.rain.units import Step
+from drylands.records.questions import AmbiguousFileError
 from drylands.records.tables.candidates import Candidate
-from drylands.records.tables.cells import Cells, Ints, Mask, each_cell, whole_number
+from drylands.records.tables.cells import Ints, Mask, each_cell, whole_number
+from drylands.records.tables.flags import Flags, apply_flags, side_columns
 from drylands.records.tables.numbers import read_numbers
 from drylands.records.tables.words import fold, names_flag, tokens
+from drylands.records.time.calendars import Step
 
 _TRACE_CODES = (-888.8, -8888.0, -88.88)
 _SURE_CODES = (
@@ -32,7 +35,9 @@ _SURE_CODES = (
 )
 _POSSIBLE_CODES = (99, 99.9, 888, 999)
 _MISSING_WORDS = r"missing|no ?data|fill ?_?value|manquant|faltante|ausente|falha|sin dato|fehl"
-_BAD_FLAG = re.compile(r"[mi^]|.*\b(?:missing|incomplete|invalid|bad|error|rejected|partial)\b.*")
+_SAYS_TRACE = re.compile(
+    r"(-[\d.]*\d)\W{0,4}(?:for|voor|is|means|indicates|=|:)\W{0,3}(?:a )?(?:<|trace)|trace\D{0,20}(-[\d.]*\d)"
+)
 _DRY_REMARK = re.compile(r"t|trace|.*\b(?:accumulated|totall?ed|included) (?:in |on )?(?:the )?next\b.*")
 
 
@@ -41,7 +46,8 @@ class Amounts:
     """Rain in the file's unit; NaN where missing.
 
     `blank` marks empty cells, and `remarked` the missing ones that a remark calls a trace or counts later.
-    `spans` is the days over which each value gathered, where the file says.
+    `spans` is the days over which each value gathered, where the file says. `trace_code` is a small negative
+    number that may stand for a trace.
     """
 
     values: Floats
@@ -49,6 +55,8 @@ class Amounts:
     remarked: Mask
     spans: Ints
     unit_marks: set[str]
+    flags: Flags
+    trace_code: float | None
 
 
 def declared_codes(lines: list[str]) -> set[float]:
@@ -60,43 +68,76 @@ def declared_codes(lines: list[str]) -> set[float]:
     return set(map(float, found))
 
 
-def read_amounts(candidate: Candidate, text: list[str], decimal: str | None, notes: list[str]) -> Amounts:
+def read_amounts(
+    candidate: Candidate,
+    text: list[str],
+    notes: list[str],
+    decimal: str | None,
+    trace: float | None,
+    keep_flagged: bool,
+) -> tuple[Amounts, float]:
+    """The amounts, and the number that was read as a trace, or 0."""
     cells = candidate.cells()
     numbers = read_numbers(cells, decimal, candidate.table.sheet.delimiter, notes)
-    values = numbers.values
-    marks = set(numbers.marks) - {""}
+    values, marks = numbers.values, set(numbers.marks)
     units = {mark for mark in marks if mark.lower() in ("mm", "cm", "in", "inch", "inches", '"')}
-    harmless = units | _harmless_marks(marks - units, text)
-    flagged = each_cell(numbers.marks, lambda mark: bool(mark) and mark not in harmless, bool)
-    if estimates := np.count_nonzero(each_cell(numbers.marks, (harmless - units).__contains__, bool)):
-        notes.append(f"Values marked {' or '.join(sorted(harmless - units))} were kept: {estimates:,}.")
-    if (unread := numbers.unreadable | flagged).any():
+    estimates = _harmless_marks(marks - units, text)
+    if estimates:
+        count = sum(np.count_nonzero(numbers.marks[mark]) for mark in estimates)
+        notes.append(f"Values marked {' or '.join(sorted(estimates))} were kept: {count:,}.")
+    unread = np.any(
+        [numbers.unreadable, *(numbers.marks[mark] for mark in marks - units - estimates)], axis=0
+    )
+    if unread.any():
         notes.append(
             f"Cells such as {quoted(cells[unread][0])} count as missing: {np.count_nonzero(unread):,}."
         )
-    values[flagged] = np.nan
-    trace = numbers.trace | np.isin(
-        values, [code for code in _TRACE_CODES if code not in declared_codes(text)]
-    )
-    if any(re.search(r"-1 (?:for|voor|=) ?(?:<|trace)", line) for line in text):
-        trace |= values == -1
-    if trace.any():
-        notes.append(
-            f"{quoted(cells[trace][0])} was read as a trace, and counts as 0: {np.count_nonzero(trace):,}."
-        )
-    values[trace | ((values < 0) & (values > -0.001))] = 0
-    if len(np.unique(values[values < 0])) > max(5, 0.02 * len(np.unique(values))):
+    values[unread] = np.nan
+    if len(np.unique(values[values <= -0.001])) > max(5, 0.02 * len(pd.unique(values))):
         raise InputError(
             f"{quoted(candidate.name)} has many values below zero, so it is not an amount of rain."
         )
-    amounts = Amounts(
-        values, (cells == "") | (cells == "-"), np.zeros(len(cells), bool), np.ones(len(cells), int), units
-    )
-    if candidate.spread is None:
-        _apply_side_columns(candidate, amounts, notes)
-    else:
-        _apply_flags_between(candidate, amounts, notes)
-    return amounts
+    declared = declared_codes(text)
+    small = values[(values <= -0.001) & (values > -9) & ~np.isin(values, list(declared))]
+    code = float(pd.Series(small).mode()[0]) if len(small) else None
+    if trace is None:
+        trace = _trace_code(candidate, values, code, text)
+    traces = numbers.trace | np.isin(values, [*(set(_TRACE_CODES) - declared), *filter(None, [trace])])
+    if traces.any():
+        notes.append(
+            f"{quoted(cells[traces][0])} was read as a trace, and counts as 0: {np.count_nonzero(traces):,}."
+        )
+    values[traces | ((values < 0) & (values > -0.001))] = 0
+    flags = apply_flags(candidate, values, text, keep_flagged, notes)
+    remarked, spans = np.zeros(len(cells), bool), np.ones(len(cells), np.int64)
+    for column in side_columns(candidate) if candidate.spread is None else ():
+        name, beside = candidate.table.names[column], candidate.table.cells[candidate.rows, column]
+        if "days" in tokens(name) and set(tokens(name)) & {"period", "accumulation", "accumulated"}:
+            spans = each_cell(beside, whole_number, np.int64).clip(1, 366)
+        elif names_flag(name):
+            remarked |= each_cell(beside, lambda cell: _DRY_REMARK.fullmatch(fold(cell)), bool)
+    remarked &= np.isnan(values) & ~flags.bad
+    return Amounts(values, numbers.blank & ~flags.bad, remarked, spans, units, flags, trace or code), trace
+
+
+def _trace_code(candidate: Candidate, values: Floats, code: float | None, text: list[str]) -> float:
+    """The number that stands for a trace, or 0. `code` is the commonest of the small negative ones."""
+    for line in text:
+        if (found := _SAYS_TRACE.search(fold(line))) and (values == float(found[1] or found[2])).any():
+            return float(found[1] or found[2])
+    if code is None:
+        return 0
+    if code == -1 and candidate.column in ("RH", "RD") and "STN" in candidate.table.names:
+        return code  # KNMI's legend, which is often cut off, gives it for less than 0.05 mm.
+    # Gaps come in runs, and traces one by one.
+    coded = values == code
+    count, runs = np.count_nonzero(coded), np.count_nonzero(coded[1:] & ~coded[:-1])
+    if count >= max(5, 0.005 * len(values)) and runs > count / 2:
+        choices = {code: "A trace of rain, which counts as 0", 0: "A missing value"}
+        raise AmbiguousFileError(
+            f"The file has {code:g} in {count:,} scattered places. What is it?", "trace", choices
+        )
+    return 0
 
 
 def _harmless_marks(marks: set[str], text: list[str]) -> set[str]:
@@ -111,65 +152,12 @@ def _harmless_marks(marks: set[str], text: list[str]) -> set[str]:
     return harmless
 
 
-def _apply_side_columns(candidate: Candidate, amounts: Amounts, notes: list[str]) -> None:
-    """Flags, remarks, counts of missing days and gathering periods, in the columns after the rain."""
-    table, column = candidate.table, candidate.columns[0]
-    own = set(tokens(candidate.column)) - {"mm", "in", "total"}
-    beside = True
-    for other in range(column + 1, min(column + 5, len(table.names))):
-        name, cells = table.names[other], table.cells[candidate.rows, other]
-        words = set(tokens(name))
-        bad = np.zeros(len(cells), bool)
-        if "days" in words and words & {"period", "accumulation", "accumulated"}:
-            amounts.spans = each_cell(cells, whole_number, np.int64).clip(1, 366)
-        elif "missing" in words and words <= {"missing", "days", "n", "no", "of", "number", "count"} | own:
-            bad = each_cell(cells, whole_number, np.int64) > 0
-        elif "attributes" in words and words & own:
-            bad = each_cell(cells, _failed_ghcn_check, bool)
-        elif names_flag(name) and (beside or words & own):
-            bad = _matches(cells, _BAD_FLAG)
-            amounts.remarked |= _matches(cells, _DRY_REMARK) & np.isnan(amounts.values)
-        else:
-            beside = False
-        if count := np.count_nonzero(bad & np.isfinite(amounts.values)):
-            notes.append(
-                f"Values that {quoted(name)} calls faulty or incomplete count as missing: {count:,}."
-            )
-        amounts.values[bad] = np.nan
-        amounts.blank &= ~bad
-
-
-def _apply_flags_between(candidate: Candidate, amounts: Amounts, notes: list[str]) -> None:
-    """A wide table may follow each month with a column of letters, which count its missing days."""
-    table, after = candidate.table, np.array(candidate.columns) + 1
-    if set(after) & set(candidate.columns) or after.max() >= len(table.names):
-        return
-    flags = table.cells[candidate.rows[:, None], after].ravel()
-    bad = each_cell(flags, lambda cell: bool(re.fullmatch("[a-zMI^]", cell)), bool) & np.isfinite(
-        amounts.values
-    )
-    if bad.any():
-        notes.append(f"Values flagged as incomplete count as missing: {np.count_nonzero(bad):,}.")
-    amounts.values[bad] = np.nan
-
-
-def _failed_ghcn_check(cell: str) -> bool:
-    flags = cell.split(",")
-    return len(flags) >= 3 and flags[1].strip().isalpha() and flags[1].isupper()
-
-
-def _matches(cells: Cells, pattern: re.Pattern[str]) -> Mask:
-    return each_cell(cells, lambda cell: bool(pattern.fullmatch(fold(cell))), bool)
-
-
 def remove_codes(values: Floats, step: Step, text: list[str], notes: list[str]) -> None:
     """Blank the numbers that stand for missing values. 999 is one only if the rain stays well below it."""
     coded = (values < 0) | (values >= 999_999) | np.isin(values, list(declared_codes(text)))
-    ordinary = values[~coded & ~np.isin(values, _SURE_CODES + _POSSIBLE_CODES) & np.isfinite(values)]
-    for code in sorted(_SURE_CODES + _POSSIBLE_CODES):
-        count = np.count_nonzero((values == code) & ~coded)
-        if not count:
-            continue
+    suspect = np.isin(values, _SURE_CODES + _POSSIBLE_CODES) & ~coded
+    ordinary = values[~coded & ~suspect & np.isfinite(values)]
+    for code, count in zip(*np.unique(values[suspect], return_counts=True), strict=True):
         highest = ordinary.max(initial=0)
         margin = 1.0 if code in _SURE_CODES or (code > 100 and step != "annual") else 1.3
         near = np.unique(ordinary[(ordinary > 0.7 * code) & (ordinary < 1.4 * code)], return_counts=True)[1]

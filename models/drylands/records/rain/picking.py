@@ -1,44 +1,31 @@
 """Picking the rain from among a file's series."""
 
-import contextlib
 import re
-from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from drylands.core.errors import InputError, quoted
-from drylands.records.questions import AmbiguousFileError, listed
+from drylands.records.questions import listed
 from drylands.records.rain.units import unit_of_heading
-from drylands.records.tables.candidates import Candidate, choose, find_candidates
+from drylands.records.tables.candidates import Candidate, find_candidates
+from drylands.records.tables.cells import plain_numbers
+from drylands.records.tables.choosing import Pick, choose, previewing
 from drylands.records.tables.layouts import find_layout
-from drylands.records.tables.tables import Contents, Table
-from drylands.records.tables.words import fold, names_rain, names_value, rain_rank, role, tokens
+from drylands.records.tables.tables import Contents
+from drylands.records.tables.words import (
+    fold,
+    names_other_quantity,
+    names_rain,
+    names_value,
+    rain_rank,
+    role,
+    tokens,
+)
 from drylands.records.time.undated import date_by_title
 
+_CONSTANT = "holds the same number throughout"
 _SAYS_OTHER = re.compile(r"temperat|\btm(?:ax|in)\b|ndvi|discharge|sunshine|evapora|humidity|anomal")
-
-
-def check_answers(day_first: object, decimal: object) -> None:
-    if day_first not in (None, True, False):
-        raise InputError(f"day_first must be True or False, not {quoted(day_first)}.")
-    if decimal not in (None, ".", ","):
-        raise InputError(f"decimal must be '.' or ',', not {quoted(decimal)}.")
-
-
-@contextlib.contextmanager
-def previewing(table: Table, candidate: Candidate | None = None) -> Iterator[None]:
-    """Add a few of the table's rows to any question that arises."""
-    try:
-        yield
-    except AmbiguousFileError as question:
-        rows = None
-        if candidate is not None:
-            # Rows with something in them say more about a unit than a dry spell does.
-            cells = table.cells[candidate.rows[:5000], candidate.columns[0]]
-            telling = [bool(re.search("[1-9]", cell)) for cell in cells]
-            rows = candidate.rows[max(0, int(np.argmax(telling)) - 1) :]
-        question.preview = question.preview or tuple(table.preview(rows))
-        raise
 
 
 def _rank(candidate: Candidate) -> int:
@@ -60,9 +47,61 @@ def _rank(candidate: Candidate) -> int:
     return 2 if 2 in ranks else min(ranks)
 
 
-def pick_rain(
-    contents: Contents, series: str | None, day_first: bool | None
-) -> tuple[Candidate, tuple[str, ...], list[str]]:
+def _objection(candidate: Candidate) -> str:
+    """What in a column's values shows that they are not rain, whatever its heading says."""
+    if candidate.spread or len(candidate.rows) < 3:
+        return ""
+    rows, cells = candidate.rows[:60], candidate.table.cells[:, candidate.columns[0]]
+    values = plain_numbers(cells[rows])
+    if (values == candidate.layout.stamps.year[rows]).all():
+        return "repeats the years"
+    if values[0] in (0, 1) and len(rows) > 5 and (np.diff(values) == 1).all():
+        return "only counts the rows"
+    is_constant = (values == values[0]).all() and len(pd.unique(cells[candidate.rows])) == 1
+    return _CONSTANT if is_constant else ""
+
+
+def _varies_like_rain(candidate: Candidate) -> bool:
+    values = plain_numbers(candidate.table.cells[candidate.rows[:2000], candidate.columns[0]])
+    values = values[values > -90]
+    return (
+        len(values) > 2
+        and values.min() >= 0
+        and values.std() > (0.6 if candidate.layout.stamps.month.any() else 0.1) * values.mean()
+    )
+
+
+def _ranks(candidates: list[Candidate]) -> tuple[list[int], dict[int, str]]:
+    """Each series' rank by its name and its values, and the objections to those that are called rain."""
+    ranks = [_rank(candidate) for candidate in candidates]
+    columns: dict[tuple[int, str], list[int]] = {}
+    for at, candidate in enumerate(candidates):
+        columns.setdefault((id(candidate.layout), candidate.what), []).append(at)
+    objections, named = {}, {id(candidates[at].layout) for at, rank in enumerate(ranks) if rank == 0}
+    averaged = {tuple(tokens(what)) for _, what in columns}
+    for (layout, what), members in columns.items():
+        rank, first, words = ranks[members[0]], candidates[members[0]], tokens(what)
+        if rank == 2:
+            # Among columns of places, SLP is San Luis Potosí and not the pressure at sea level.
+            is_code = len(what) <= 4 and names_other_quantity(what) and layout not in named
+            has_peers = any(
+                ranks[others[0]] == 1 and len(name) == len(what)
+                for (_, name), others in columns.items()
+                if is_code
+            )
+            rank = 1 if has_peers and _varies_like_rain(first) else 2
+        elif words[-1:] in (["avg"], ["lta"], ["clim"]) and tuple(words[:-1]) in averaged:
+            rank = 2  # The long-term mean of another column.
+        elif all(_objection(candidates[at]) for at in members):
+            rank = 0 if rank == 0 else 2
+            objections |= {at: _objection(first) for at in members if rank == 0}
+        if rank != ranks[members[0]]:
+            for at in members:
+                ranks[at] = rank
+    return ranks, objections
+
+
+def _candidates(contents: Contents, day_first: bool | None) -> list[Candidate]:
     layouts = []
     for table in contents.tables:
         with previewing(table):
@@ -81,31 +120,47 @@ def pick_rain(
     candidates = find_candidates(layouts)
     if not candidates:
         raise InputError("The table has dates, but no column of numbers to go with them.")
-    ranks = [_rank(each) for each in candidates]
+    return candidates
+
+
+def pick_rain(
+    contents: Contents, series: str | None, day_first: bool | None, notes: list[str]
+) -> tuple[Pick, tuple[str, ...]]:
+    """The rain, and the names of the other series that could be rain."""
+    candidates = _candidates(contents, day_first)
+    ranks, objections = _ranks(candidates)
+    possible = [candidate for candidate, rank in zip(candidates, ranks, strict=True) if rank < 2]
     # Each table puts forward its own best, so that a heading in one does not hide another station.
     best: dict[int, int] = {}
     for each, rank in zip(candidates, ranks, strict=True):
         best[id(each.layout)] = min(rank, best.get(id(each.layout), 1))
     likely = [each for each, rank in zip(candidates, ranks, strict=True) if rank == best[id(each.layout)]]
-    if series is None and 0 not in ranks:
+    if 0 not in ranks:
         likely = [
             each for each in likely if fold(each.column) in ("value", "valor", "valeur", "wert")
         ] or likely
-        for name in (name for each in layouts if not each.spreads for name in each.table.names):
+        tables = {id(each.table): each.table for each in candidates if not each.layout.spreads}
+        for name in (name for table in tables.values() for name in table.names if series is None):
             if names_rain(name) and rain_rank(name) == 0 and not role(name):
                 raise InputError(f"The column {quoted(name)} holds no numbers.")
     if any("snow" in fold(each.column) for each in candidates):
         # Where rain and snow are listed apart, precipitation is their sum.
         likely = [each for each in likely if "precip" in fold(each.column)] or likely
     problem = "The file holds several series" if likely else "Nothing in the file looks like rainfall"
-    chosen = choose(candidates, likely, series, f"{problem}. Which one is your rain?")
-    others = tuple(
-        each.name for each, rank in zip(candidates, ranks, strict=True) if rank < 2 and each is not chosen
-    )
-    notes = chosen.notes()
+    doubts = {id(candidates[at]): objection for at, objection in objections.items()}
+    doubt = doubts.get(id(likely[0]), "") if likely and all(id(each) in doubts for each in likely) else ""
+    is_sure = not doubt or (doubt == _CONSTANT and len(doubts) == len(possible))
+    if not is_sure:
+        problem, likely = f"The column {quoted(likely[0].column)} {doubt}", possible
+    pick = choose(candidates, likely, series, f"{problem}. Which one is your rain?", is_sure)
+    chosen = pick.chosen
+    notes += chosen.notes()
+    others = tuple(each.name for each in possible if each is not chosen)
     rivals = [each.name for each in candidates if each is not chosen and not each.layout.spreads]
     unnamed = _rank(chosen) == 1 and not names_value(chosen.column)
     if series is None and (others or (rivals and unnamed)):
         rest = listed((others or rivals)[:8])
         notes.append(f"{quoted(chosen.name)} was taken as the rain. The file also holds {rest}.")
-    return chosen, others, notes
+    if id(chosen) in doubts:
+        notes.append(f"{quoted(chosen.column)} {doubts[id(chosen)]}. Check that it is the rain.")
+    return pick, others

@@ -7,12 +7,13 @@ import pandas as pd
 
 from drylands.core.description import Floats
 from drylands.core.errors import InputError
-from drylands.records.rain.units import Step, Unit
+from drylands.records.rain.units import Unit
 from drylands.records.tables.cells import Ints
 from drylands.records.tables.words import MONTH_NAMES
-from drylands.records.time.dates import Stamps, first_day
+from drylands.records.time.calendars import Step, periods
+from drylands.records.time.dates import Stamps, first_day, month_of
 
-RECORD_RAIN = {"daily": 1900.0, "ten-day": 6000.0, "monthly": 9400.0, "annual": 26_500.0}
+RECORD_RAIN = {"daily": 1900.0, "five-day": 5000.0, "ten-day": 6000.0, "monthly": 9400.0, "annual": 26_500.0}
 """A little above the most ever measured, in mm."""
 
 
@@ -27,7 +28,7 @@ class Readings:
     """The first days of the periods for which the file gives different values."""
 
     def months(self) -> Ints:
-        return self.start.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+        return month_of(self.start)
 
 
 @dataclass
@@ -38,51 +39,43 @@ class Years:
     monthly: pd.Series | None
 
 
-def find_step(stamps: Stamps) -> Step:
-    if not stamps.month.any():
-        return "annual"
-    if not stamps.day.any():
-        return "monthly"
-    days, months = np.unique(stamps.days()), np.unique(stamps.months())
-    last_days = stamps.days() + 1 == first_day(stamps.months() + 1)
-    same_day = np.ptp(stamps.day) <= 2 or np.mean(last_days | (stamps.day == np.median(stamps.day))) > 0.9
-    if len(days) > 1 and same_day and len(days) <= 1.05 * len(months):
-        return "annual" if np.diff(days).min() > 330 else "monthly"
-    dekads = np.isin(stamps.day, (1, 11, 21)).all() or (np.isin(stamps.day, (10, 20)) | last_days).all()
-    return "ten-day" if dekads and len(days) > 3 else "daily"
+def gather(
+    stamps: Stamps, values: Floats, step: Step, notes: list[str], thirties: bool = False
+) -> tuple[Readings, Ints]:
+    """One value a period, and the number of readings that were added up for each.
 
-
-def gather(stamps: Stamps, values: Floats, step: Step, notes: list[str]) -> tuple[Readings, Floats]:
-    """One value a period, and the number of readings that were added up for each."""
-    months = stamps.months()
-    if step == "annual":
-        start, end = first_day(months // 12 * 12), first_day(months // 12 * 12 + 12)
-    elif step == "monthly":
-        start, end = first_day(months), first_day(months + 1)
-    elif step == "ten-day":
-        third = np.minimum((stamps.day - 1) // 10, 2)
-        start = first_day(months) + 10 * third
-        end = np.where(third == 2, first_day(months + 1), start + 10)
-    else:
-        start, end = stamps.days(), stamps.days() + 1
-    frame = pd.DataFrame({"start": start, "minute": stamps.minute * (step == "daily"), "value": values})
-    moments = frame.groupby(["start", "minute"])["value"].agg(["min", "max", "count"])
-    differ = (moments["max"] > moments["min"]).to_numpy()
-    if np.count_nonzero(differ) > max(2, 0.2 * np.count_nonzero(moments["max"] > 0)):
-        example = np.datetime64(int(moments.index[differ][0][0]), "D")
-        shown = str(example)[: {"annual": 4, "monthly": 7}.get(step, 10)]
+    With `thirties`, the days are counted as if every month had 30.
+    """
+    start, end = periods(stamps, step)
+    lengths = end - start
+    if thirties:
+        start = stamps.months() * 30 + stamps.day - 1
+    moments = start * 1500 + stamps.minute * (step == "daily")
+    order = np.argsort(moments, kind="stable")
+    firsts = _firsts(moments[order])
+    values, order = values[order], order[firsts]
+    highest = np.fmax.reduceat(values, firsts)
+    differ = highest > np.fmin.reduceat(values, firsts)
+    start, lengths = start[order], lengths[order]
+    if np.count_nonzero(differ) > max(2, 0.2 * np.count_nonzero(highest > 0)):
+        at = order[differ][0]
+        shown = f"{stamps.year[at]}-{stamps.month[at]:02}-{stamps.day[at]:02}"
+        shown = shown[: {"annual": 4, "monthly": 7}.get(step, 10)]
         raise InputError(
             f"The file gives different values for the same date ({shown} is the first), "
             "and no column tells them apart. Keep one station, or add a column that names each."
         )
-    if repeats := int(np.count_nonzero((moments["count"] > 1) & ~differ)):
+    if repeats := int(np.count_nonzero((np.add.reduceat(np.isfinite(values), firsts) > 1) & ~differ)):
         notes.append(f"Dates listed more than once with the same value were counted once: {repeats:,}.")
-    periods = moments["max"].mask(differ).groupby("start").agg(["sum", "count"])
-    firsts, counts = periods.index.to_numpy(), periods["count"].to_numpy()
-    conflicts = set(moments.index.get_level_values("start")[differ])
-    whole = (counts >= _readings_due(firsts, counts, notes)) & ~np.isin(firsts, list(conflicts))
-    lengths = (end - start)[np.unique(start, return_index=True)[1]]
-    return Readings(firsts, lengths, np.where(whole, periods["sum"], np.nan), conflicts), counts
+    firsts, known = _firsts(start), np.isfinite(highest) & ~differ
+    sums, counts = np.add.reduceat(np.where(known, highest, 0), firsts), np.add.reduceat(known, firsts)
+    whole = (counts >= _readings_due(start[firsts], counts, notes)) & ~np.logical_or.reduceat(differ, firsts)
+    return Readings(start[firsts], lengths[firsts], np.where(whole, sums, np.nan), set(start[differ])), counts
+
+
+def _firsts(ordered: Ints) -> Ints:
+    """Where each run of equal numbers starts."""
+    return np.flatnonzero(np.diff(ordered, prepend=ordered[0] - 1))
 
 
 def _readings_due(days: Ints, counts: Ints, notes: list[str]) -> Ints:
@@ -105,7 +98,9 @@ def _readings_due(days: Ints, counts: Ints, notes: list[str]) -> Ints:
     return np.where(spring, due - due // 24, due)
 
 
-def to_millimetres(readings: Readings, counts: Floats, unit: Unit, step: Step, notes: list[str]) -> None:
+def to_millimetres(
+    readings: Readings, counts: Ints | Floats, unit: Unit, step: Step, notes: list[str]
+) -> None:
     readings.values = readings.values * unit.millimetres
     if unit.periods_a_day:
         readings.values *= unit.periods_a_day * readings.length / np.maximum(counts, 1)
@@ -131,20 +126,6 @@ def look_cumulative(readings: Readings) -> bool:
     return bool(falls <= years + 1 and np.count_nonzero(changes > 0) > 5 * (falls or 1))
 
 
-def fill_dry_days(readings: Readings, skipped: Ints) -> Readings:
-    """Count unlisted days as dry, in each year that has an entry, from the first month to the last.
-
-    `skipped` are the days that the file itself calls missing.
-    """
-    months = readings.months()[np.isfinite(readings.values)]
-    days = np.arange(*first_day(np.array([months.min(), months.max() + 1])))
-    filled = Readings(days, np.ones(len(days), np.int64), np.zeros(len(days)), readings.conflicts)
-    known = pd.Series(readings.values, readings.start).reindex(days).to_numpy()
-    dry = np.isin(filled.months() // 12, months // 12) & ~np.isin(days, [*skipped, *readings.conflicts])
-    filled.values = np.where(np.isnan(known) & dry, 0, known)
-    return filled
-
-
 def annual_years(readings: Readings) -> Years:
     years = readings.months() // 12 + 1970
     totals = {
@@ -159,11 +140,16 @@ def annual_years(readings: Readings) -> Years:
 def summed_years(readings: Readings, step: Step, year_start: int, allow_missing: float) -> Years:
     """Totals for the years that are whole, or whose gaps are small enough to fill with usual rain."""
     months, known = readings.months(), np.isfinite(readings.values)
-    first, last = ((each - year_start + 1) // 12 for each in (months.min(), months.max()))
+    first, last = ((month - year_start + 1) // 12 for month in (months.min(), months.max()))
     grid = np.arange(first * 12, last * 12 + 12) + year_start - 1
-    slots = months[known] - grid[0]
-    rain = np.bincount(slots, readings.values[known], len(grid)).reshape(-1, 12)
-    covered = np.bincount(slots, readings.length[known], len(grid)).reshape(-1, 12)
+    # A pentad may run into the next month, which then gets its share.
+    lengths = readings.length[known]
+    over = np.maximum(readings.start[known] + lengths - first_day(months[known] + 1), 0)
+    slots = np.concatenate([months[known], months[known] + 1]) - grid[0]
+    spans = np.concatenate([lengths - over, over])
+    amounts = np.tile(readings.values[known], 2) * (spans / np.tile(lengths, 2))
+    rain = np.bincount(slots, amounts, len(grid) + 1)[:-1].reshape(-1, 12)
+    covered = np.bincount(slots, spans, len(grid) + 1)[:-1].reshape(-1, 12)
     days = (first_day(grid + 1) - first_day(grid)).reshape(-1, 12)
     missing = days - covered
     with np.errstate(invalid="ignore"):

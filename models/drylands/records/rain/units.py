@@ -3,16 +3,16 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar
 
 import numpy as np
 
 from drylands.core.description import Floats
 from drylands.core.errors import InputError, quoted
+from drylands.core.wording import figure
 from drylands.records.questions import AmbiguousFileError
 from drylands.records.tables.words import fold, names_other_quantity, rain_position, tokens
-
-Step = Literal["daily", "ten-day", "monthly", "annual"]
+from drylands.records.time.calendars import STEPS_A_YEAR, Step
 
 _MILLIMETRES = {"mm": 1.0, "0.1 mm": 0.1, "cm": 10.0, "m": 1000.0, "inch": 25.4, "0.01 inch": 0.254}
 _MM = r"(?:mms?|мм|mill?imet\w*|毫米)"
@@ -44,6 +44,27 @@ class Unit:
 
     depth: str
     per: str = ""
+
+    USUAL: ClassVar = {
+        "mm": "Millimetres",
+        "inch": "Inches",
+        "cm": "Centimetres",
+        "m": "Metres",
+        "0.1 mm": "Tenths of a millimetre",
+        "0.01 inch": "Hundredths of an inch",
+        "mm/day": "Millimetres a day",
+        "m/day": "Metres a day",
+        "mm/hour": "Millimetres an hour",
+        "mm/second": "Millimetres a second",
+    }
+
+    @classmethod
+    def named(cls, name: str) -> "Unit":
+        return cls(*name.split("/"))
+
+    @property
+    def words(self) -> str:
+        return self.USUAL[self.depth] + {"": "", "hour": " an hour"}.get(self.per, f" a {self.per}")
 
     def __str__(self) -> str:
         return f"{self.depth}/{self.per}" if self.per else self.depth
@@ -77,6 +98,9 @@ def unit_of_heading(name: str) -> Unit | None:
     """Headings may also end in a bare "in" or "m", which in a sentence would be something else."""
     if found := units_in(name):
         return found[-1]
+    rate = re.search(r"(?:^|[ _(\[,])m([ /].*)", fold(name))
+    if rate and _period(rate[1]):
+        return Unit("m", _period(rate[1]))
     ending = re.search(r'(?:^|[ _(\[,])(ins?\.?|"|m|met(?:re|er)s)[)\]]?$', fold(name))
     return None if ending is None else Unit("m" if ending[1][0] == "m" else "inch")
 
@@ -84,12 +108,12 @@ def unit_of_heading(name: str) -> Unit | None:
 def parse_unit(answer: object) -> Unit:
     if isinstance(answer, str):
         text = fold(answer.strip())
+        if text.partition("/")[0] in _MILLIMETRES and text.partition("/")[2] in _PERIODS:
+            return Unit.named(text)
         if text in ("tenth", "tenths"):
             return Unit("0.1 mm")
         scaled = re.match(r"[\d.]", text) and not re.match(r"0\.1 ?mm|0\.01 ?in|1/10", text)
-        if not scaled and (
-            unit := Unit("m", _period(text[1:])) if text[:2] == "m/" else unit_of_heading(text)
-        ):
+        if not scaled and (unit := unit_of_heading(text)):
             return unit
     raise InputError(f"unit must be one of {', '.join(_MILLIMETRES)} or mm/day, not {quoted(answer)}.")
 
@@ -118,34 +142,49 @@ def units_in_text(lines: Iterable[str], names: Iterable[str]) -> set[Unit]:
     return by_name or about_rain or others
 
 
-def assume_unit(values: Floats, step: Step, heading: str, in_doubt: bool) -> Unit:
+@dataclass
+class Rain:
+    """A file's values in its own unit, for judging that unit. Each is the sum of `readings` readings."""
+
+    values: Floats
+    step: Step
+    readings: float = 1
+
+    def yearly(self, unit: Unit) -> float:
+        """The mean in mm a year, if the values were in `unit`."""
+        times = 365.25 * unit.periods_a_day / self.readings or STEPS_A_YEAR[self.step]
+        if unit.per == "month" and self.step == "annual":
+            times = 12
+        return float(np.nanmean(self.values)) * unit.millimetres * times
+
+    def in_words(self, unit: Unit) -> str:
+        return f"about {figure(self.yearly(unit), 2)} mm a year"
+
+    def believable(self, units: list[Unit]) -> list[Unit]:
+        """Those that give a climate found on Earth, and each a different one."""
+        climates = {round(self.yearly(unit), 3): unit for unit in reversed(units)}
+        return [unit for unit in units if 5 < self.yearly(unit) < 12_000 and unit in climates.values()]
+
+    def question(self, problem: str, units: list[Unit]) -> AmbiguousFileError:
+        choices = {str(unit): f"{unit.words} ({self.in_words(unit)})" for unit in units}
+        return AmbiguousFileError(f"{problem} In which unit is the rain?", "unit", choices)
+
+
+def assume_unit(values: Floats, step: Step, heading: str, in_doubt: bool, readings: float = 1) -> Unit:
     """Millimetres, if no other unit gives a believable climate. Otherwise ask."""
     values = values[np.isfinite(values)]
-    yearly = float(values.mean()) * {"daily": 365.25, "ten-day": 36, "monthly": 12, "annual": 1}[step]
-    rivals = []
+    rain = Rain(values, step, readings)
+    yearly, rivals = rain.yearly(Unit("mm")), []
     # 200 inches a year, or 30 in a day, are beyond nearly every gauge on Earth.
     if in_doubt or (yearly < 200 and values.max() < {"daily": 30, "annual": 300}.get(step, 100)):
-        rivals += ["inch", "cm"]
-        if yearly < 4:
-            rivals.append("m")
-        if step != "daily" and values.mean() < 8:
-            rivals.append("mm/day")
+        rivals += ["inch", "cm", "m", "mm/second"]
+        rivals += ["mm/hour"] if yearly < 10 else []
+        rivals += ["mm/day", "m/day"] if step != "daily" and (in_doubt or values.mean() < 8) else []
     if (values % 1 == 0).all() and yearly > 0:
         heavy = step == "daily" and (yearly > 1000 or values.max() > 300 or values[values > 0].mean() > 25)
-        if yearly > 2500 or heavy or (heading.upper() == "PRCP" and step == "daily"):
+        if yearly > 2500 or heavy or (heading.upper() in ("PRCP", "RH", "RD") and step == "daily"):
             rivals += ["0.1 mm", "0.01 inch"]
-    if not rivals:
+    if not (others := rain.believable(list(map(Unit.named, rivals)))) and not in_doubt:
         return Unit("mm")
-    words = {
-        "mm": "Millimetres",
-        "inch": "Inches",
-        "cm": "Centimetres",
-        "m": "Metres",
-        "mm/day": "Millimetres a day",
-        "0.1 mm": "Tenths of a millimetre",
-        "0.01 inch": "Hundredths of an inch",
-    }
-    totals = {each: yearly * _MILLIMETRES[each] for each in _MILLIMETRES} | {"mm/day": values.mean() * 365.25}
-    choices = {each: f"{words[each]} (about {totals[each]:,.0f} mm a year)" for each in ["mm", *rivals]}
     problem = "names more than one unit" if in_doubt else "does not name its unit"
-    raise AmbiguousFileError(f"The file {problem}. In which unit is the rain?", "unit", choices)
+    raise rain.question(f"The file {problem}.", [Unit("mm"), *others])

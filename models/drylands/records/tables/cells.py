@@ -3,6 +3,7 @@
 import enum
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from drylands.core.description import Floats
 from drylands.records.tables.words import fold, month_number
 
 Cells = NDArray[np.object_]
@@ -27,6 +29,7 @@ _MISSING = re.compile(
     r"[-–—_.*?/x ]+|n/?a|n\.a\.?|nan|null|none|nd|n\.?d\.?|n/d|s/d|sd|m|mv|miss|missing|no data|nodata|"
     r"[-+]?inf(inity)?|#[a-z/0!?]+"
 )
+_WRAPPED_DATE = re.compile(r"\{\W*type\W+Date\W+value\W*?(-?\d+)\W*")
 _SPLIT_YEAR = re.compile(r"(\d{4}) ?[-/–] ?(\d\d|\d{4})")
 _LOOKS_LIKE_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{4}[-/M–]\d\d?$|\d{1,2}[-/]\d{4}$|\d{4}年")
 
@@ -43,11 +46,11 @@ class Kind(enum.IntEnum):
 class Memo(dict[str, Any]):
     """A function's results by argument, kept for one file only. Real files repeat most of their cells."""
 
-    def __init__(self, function: Callable[[str], Any]) -> None:
-        self.function = function
+    def __init__(self, function: Callable[[str], Any], most: float = 200_000) -> None:
+        self.function, self.most = function, most
 
     def __missing__(self, key: str) -> Any:
-        if len(self) > 200_000:
+        if len(self) > self.most:
             self.clear()
         result = self[key] = self.function(key)
         return result
@@ -56,6 +59,8 @@ class Memo(dict[str, Any]):
 def tidy(cell: str) -> str:
     """A cell without padding, control codes or typographic variants of digits and spaces."""
     cell = cell.strip()[:_LONGEST_CELL]
+    if cell[:1] == "{" and (found := _WRAPPED_DATE.fullmatch(cell)):
+        return found[1]  # Earth Engine's milliseconds from 1970.
     if cell.isascii() and cell.isprintable() and "  " not in cell:
         return cell
     cell = unicodedata.normalize("NFKC", re.sub(r"\x1b\[[\d;]*m", "", cell))
@@ -104,8 +109,20 @@ def each_cell(cells: Cells, function: Callable[[str], Any], dtype: Any) -> NDArr
 
 def sample(cells: Cells, size: int = 300) -> list[str]:
     """Filled cells from all along a column."""
-    filled = cells[cells != ""]
+    if len(cells) > 20 * size:
+        # The golden ratio's multiples fall in step with no cycle of hours, days or elements.
+        spread = cells[np.sort((np.arange(4 * size) * 0.6180339887 % 1 * len(cells)).astype(int))]
+        if np.count_nonzero(spread != "") >= size:
+            cells = spread
+    filled = cells[cells.astype(bool)]
     return list(filled[np.linspace(0, len(filled) - 1, min(size, len(filled))).astype(int)])
+
+
+def holds_numbers(cells: Cells) -> bool:
+    kinds = Counter(map(kind, sample(cells, 60)))
+    if kinds[Kind.NUMBER] == 0 and kinds[Kind.MISSING]:
+        kinds = Counter(map(kind, sample(pd.unique(cells), 60)))
+    return kinds[Kind.NUMBER] > kinds[Kind.TEXT] + kinds[Kind.DATE] + kinds[Kind.MONTH]
 
 
 def plain_number(cell: str) -> float:
@@ -115,6 +132,15 @@ def plain_number(cell: str) -> float:
     except ValueError:
         return np.nan
     return value if abs(value) < 1e15 else np.nan
+
+
+def plain_numbers(cells: Cells) -> Floats:
+    """`plain_number` of every cell."""
+    try:
+        values = cells.astype(float)
+    except ValueError:
+        return each_cell(cells, plain_number, float)
+    return np.where(np.abs(values) < 1e15, values, np.nan)
 
 
 def whole_number(cell: str) -> int:

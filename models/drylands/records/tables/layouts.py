@@ -39,12 +39,26 @@ class Layout:
     notes: list[str] = field(default_factory=list)
     first_month: int = 1
 
+    def in_words(self) -> str:
+        """Where the dates are."""
+        sources = [f"“{self.table.name(column)}”" for column in sorted(self.time_columns)]
+        if self.spreads:
+            sources.append("the headings")
+        if not (self.time_columns and self.stamps.year.any()) and not (
+            self.spreads and self.spreads[0].stamps.year.any()
+        ):
+            sources.append("the title")
+        return f"Dates from {', '.join(sources)}"
 
-def find_layout(table: Table, day_first: bool | None) -> Layout | None:
-    """None if the table does not say to which year its values belong."""
+
+def find_layout(table: Table, day_first: bool | None, may_be_plain: bool = False) -> Layout | None:
+    """None if the table does not say to which year its values belong.
+
+    Where time `may_be_plain` numbers, only a column called a date can hold a spreadsheet's day counts.
+    """
     notes: list[str] = []
     spreads = _years_across(table, day_first, notes) or _months_across(table) or _days_across(table)
-    rows = RowTimes(table, {column for each in spreads for column in each.columns}, notes)
+    rows = RowTimes(table, {column for each in spreads for column in each.columns}, notes, may_be_plain)
     across = spreads[0].stamps if spreads else Stamps.blank(1)
     has_year, has_month, has_day = across.year.any(), across.month.any(), across.day.any()
     if not has_year and not (

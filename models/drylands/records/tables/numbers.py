@@ -12,14 +12,17 @@ from drylands.records.tables.cells import NUMBER, Cells, Mask, is_missing, is_tr
 
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 """1,234 and 1.234 mean different numbers in different countries."""
+_PLAIN = re.compile(r"-?(?:0\.\d+|\d{1,20}(?:\.\d\d?|\.\d{4,})?)(?:e-\d\d)?", re.ASCII)
+"""Most cells, which mean the same everywhere."""
 
 
 @dataclass
 class Numbers:
-    """`values` is NaN where a cell holds no number. `marks` is what follows each number."""
+    """`values` is NaN where a cell holds no number. `marks` says which numbers each mark follows."""
 
     values: Floats
-    marks: Cells
+    marks: dict[str, Mask]
+    blank: Mask
     trace: Mask
     unreadable: Mask
 
@@ -60,23 +63,33 @@ def _settle(numbers: list[str], unclear: list[str], delimiter: str, notes: list[
 def read_numbers(cells: Cells, decimal: str | None, delimiter: str, notes: list[str]) -> Numbers:
     """Read cells by one convention, and ask if they do not show which."""
     codes, distinct = pd.factorize(cells)
+    blank = ((distinct == "") | (distinct == "-"))[codes]
     numbers, marks = [""] * len(distinct), np.full(len(distinct), "", dtype=object)
     trace, unreadable = np.zeros(len(distinct), bool), np.zeros(len(distinct), bool)
+    values = np.full(len(distinct), np.nan)
     for index, cell in enumerate(distinct):
-        if len(cell) <= 48 and (found := NUMBER.fullmatch(cell)):
+        if _PLAIN.fullmatch(cell):
+            values[index] = float(cell)
+        elif len(cell) <= 48 and (found := NUMBER.fullmatch(cell)):
             numbers[index], marks[index] = found["number"], found["mark"]
         elif cell:
             trace[index] = is_trace(cell)
             unreadable[index] = not (trace[index] or is_missing(cell))
     if decimal is None and (unclear := [each for each in numbers if _EITHER.fullmatch(each)]):
-        decimal = _settle(numbers, unclear, delimiter, notes)
-    values = np.array([_value(each, decimal or ".") for each in numbers], dtype=float)
+        decimal = _settle([*numbers, *distinct[np.isfinite(values)]], unclear, delimiter, notes)
+    for index, number in enumerate(numbers):
+        if number:
+            values[index] = _value(number, decimal or ".")
     values[np.isinf(values)] = np.nan
-    return Numbers(values[codes], marks[codes], trace[codes], unreadable[codes])
+    return Numbers(
+        values[codes],
+        {mark: (marks == mark)[codes] for mark in set(marks) - {""}},
+        blank,
+        trace[codes],
+        unreadable[codes],
+    )
 
 
 def _value(number: str, decimal: str) -> float:
-    if not number:
-        return np.nan
     thousands = ".,".replace(_decimal_mark(number) or decimal, "")
     return float(number.replace(thousands, "").replace(" ", "").replace("'", "").replace(",", "."))

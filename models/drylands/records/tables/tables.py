@@ -1,22 +1,24 @@
 """Finding the tables on a sheet: their titles, their headings and their rows of data."""
 
+import dataclasses
+import functools
 import itertools
 import re
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from drylands.core.errors import InputError
 from drylands.records.files.aligned import Alignment
+from drylands.records.files.folds import Fold
 from drylands.records.files.sheets import Row, Sheet
 from drylands.records.files.source import MAX_CELLS, too_large
-from drylands.records.tables.cells import Cells, Ints, Kind, Mask, Memo, kind, tidy, whole_number
+from drylands.records.tables.cells import Cells, Ints, Kind, Mask, Memo, each_cell, kind, tidy
+from drylands.records.tables.runs import MAX_BLOCKS, MAX_TEXT_LINES, find_runs, heads_columns
 from drylands.records.tables.words import is_time_word, month_number, role, tokens
 
-_MAX_BLOCKS = 5_000
 _MAX_TABLES = 200
-_MAX_TEXT_LINES = 200
 
 
 @dataclass
@@ -26,9 +28,9 @@ class Block:
     title: list[str]
     names: Row
     has_heading: bool
-    rows: list[Row]
-    line_numbers: list[int]
-    doubtful: list[int] = field(default_factory=list)
+    cells: Cells
+    line_numbers: Ints
+    doubtful: Mask
 
 
 @dataclass
@@ -74,25 +76,22 @@ def find_tables(sheets: list[Sheet]) -> Contents:
                 alike.setdefault(key, []).append(part)
                 homes.setdefault(key, sheet)
         text += footer
-    if len(alike) > _MAX_TABLES or sum(map(len, alike.values())) > _MAX_BLOCKS:
+    if len(alike) > _MAX_TABLES or sum(map(len, alike.values())) > MAX_BLOCKS:
         raise too_large("has too many separate tables")
-    if sum(len(each.rows) * len(each.names) for group in alike.values() for each in group) > MAX_CELLS:
+    if sum(each.cells.size for group in alike.values() for each in group) > MAX_CELLS:
         raise too_large(f"has more than {MAX_CELLS:,} cells")
+    for sheet in sheets:
+        sheet.folds.clear()  # The tables have their cells now.
     tables = [_join(homes[key], blocks) for key, blocks in alike.items()]
-    return Contents(tables, list(dict.fromkeys(text))[: 5 * _MAX_TEXT_LINES])
+    return Contents(tables, list(dict.fromkeys(text))[: 5 * MAX_TEXT_LINES])
 
 
 def _join(sheet: Sheet, blocks: list[Block]) -> Table:
-    names, sizes = blocks[0].names, [len(each.rows) for each in blocks]
-    width, doubtful = len(names), np.zeros(sum(sizes), bool)
-    rows = (row for each in blocks for row in each.rows)
-    padded = (row if len(row) == width else (*row, *[""] * width)[:width] for row in rows)
-    cells = np.fromiter(itertools.chain.from_iterable(padded), object, sum(sizes) * width)
-    for start, each in zip(itertools.accumulate(sizes, initial=0), blocks, strict=False):
-        doubtful[[start + row for row in each.doubtful]] = True
-    numbers = np.concatenate([each.line_numbers for each in blocks])
-    owner = np.repeat(np.arange(len(blocks)), sizes)
-    return Table(sheet, names, blocks, cells.reshape(-1, width), owner, numbers, doubtful)
+    cells = blocks[0].cells if len(blocks) == 1 else np.concatenate([block.cells for block in blocks])
+    owner = np.repeat(np.arange(len(blocks)), [len(block.cells) for block in blocks])
+    numbers = np.concatenate([block.line_numbers for block in blocks])
+    doubtful = np.concatenate([block.doubtful for block in blocks])
+    return Table(sheet, blocks[0].names, blocks, cells, owner, numbers, doubtful)
 
 
 def _side_by_side(block: Block) -> list[Block]:
@@ -101,142 +100,43 @@ def _side_by_side(block: Block) -> list[Block]:
     starts = [column for column, name in enumerate(block.names) if name == first]
     if len(starts) < 2 or role(first) is None:
         return [block]
-    if len(starts) * len(block.rows) > MAX_CELLS / 5:
-        raise too_large("has too many separate tables")
     parts = []
     for start, end in zip(starts, [*starts[1:], len(block.names)], strict=True):
         while not block.names[end - 1]:
             end -= 1
-        rows = [row[start:end] for row in block.rows]
-        parts.append(
-            Block(block.title, block.names[start:end], True, rows, block.line_numbers, block.doubtful)
-        )
+        names, cells = block.names[start:end], block.cells[:, start:end]
+        parts.append(dataclasses.replace(block, names=names, has_heading=True, cells=cells))
     return parts
-
-
-def _counts_on(cells: Row, low: int, high: int, length: int) -> bool:
-    """Whether the cells start with `length` whole numbers in a row, up or down."""
-    numbers = [whole_number(cell) for cell in cells[:length]]
-    steps = {after - before for before, after in itertools.pairwise(numbers)}
-    return len(numbers) == length and steps in ({1}, {-1}) and low <= numbers[0] <= high
-
-
-def _heads_columns(row: Row, kinds: Memo) -> bool:
-    """Whether a row is surely a heading, even if it has numbers in it."""
-    found = [kinds[cell] for cell in row]
-    if found.count(Kind.MONTH) >= 4 or (found.count(Kind.DATE) >= 6 and Kind.NUMBER not in found):
-        return True
-    if Kind.NUMBER not in found:
-        return Kind.DATE not in found and any(map(is_time_word, row))
-    start = found.index(Kind.NUMBER)
-    numbers = row[start:]
-    if _counts_on(numbers, 1600, 2200, 4) or (start > 0 and _counts_on(numbers, 1, 1, 12)):
-        return Kind.MONTH not in found[:start] and Kind.DATE not in found[:start]
-    return start > 0 and is_time_word(next(filter(None, row))) and Kind.DATE not in found[:start]
-
-
-def _is_data(row: Row, above: Row | None, kinds: Memo) -> bool:
-    """`above` is the last row that was not blank, if that was data."""
-    if above and len(row) == len(above) < 12 and row[0][:4].isdecimal() and above[0][:4].isdecimal():
-        return True
-    first = kinds[row[0]]
-    if first in (Kind.NUMBER, Kind.DATE):
-        if len(row) < 4 or (above and len(row) < 12):
-            return True
-        might_head = kinds[row[2]] in (Kind.MONTH, Kind.DATE) or len(row[1]) == len(row[2]) == 4
-        return not (might_head and _heads_columns(row, kinds))
-    if above and first == Kind.TEXT and row[0] == above[0] and len(row) == len(above):
-        return True
-    if (first == Kind.TEXT and row[0][0] in "#%") or row[0].endswith(":") or _heads_columns(row, kinds):
-        return False
-    found = [kinds[cell] for cell in row if cell]
-    values = found.count(Kind.NUMBER) + 2 * found.count(Kind.DATE)
-    if found[0] == Kind.TEXT and values < 2:
-        return bool(values and above and len(row) == len(above) > 2 and kinds[above[0]] == Kind.TEXT)
-    return values > 0
-
-
-def _starts_with_text(sheet: Sheet, index: int, kinds: Memo) -> bool:
-    return kinds[next(filter(None, sheet.rows[index]))] == Kind.TEXT
-
-
-def _runs(sheet: Sheet, kinds: Memo) -> list[tuple[list[int], list[int]]]:
-    """The sheet's rows as alternating runs of text and of data. The last run of data may be empty."""
-    runs: list[tuple[list[int], list[int]]] = [([], [])]
-    above = None
-    for index, row in enumerate(sheet.rows):
-        if not any(row):
-            continue
-        if _is_data(row, above, kinds):
-            runs[-1][1].append(index)
-            above = row
-        elif any(each.isalnum() for cell in row for each in cell):
-            if runs[-1][1]:
-                runs.append(([], []))
-            runs[-1][0].append(index)
-            above = None
-            if len(runs) > _MAX_BLOCKS or len(runs[-1][0]) > 50 * _MAX_TEXT_LINES:
-                raise InputError(
-                    "The file is mostly text, or broken by text too often to be read as a table."
-                )
-    for text, data in runs:
-        # A sentence with numbers in it, just above rows that start with a number.
-        while (
-            len(data) > 2
-            and not text[1:]
-            and _starts_with_text(sheet, data[0], kinds)
-            and not any(_starts_with_text(sheet, index, kinds) for index in (data[len(data) // 2], data[-1]))
-            and len(sheet.rows[data[0]]) != len(sheet.rows[data[-1]])
-        ):
-            text.append(data.pop(0))
-    # A few lines such as "Latitude 12.5 Longitude 3.1" belong to the title of what follows.
-    merged = runs[:1]
-    for text, data in runs[1:]:
-        before, few = merged[-1]
-        if (
-            len(few) <= min(8, len(data))
-            and all(_starts_with_text(sheet, index, kinds) for index in few)
-            and not any(_heads_columns(sheet.rows[index], kinds) for index in before[-2:])
-            and (len(few) <= 2 or any(_heads_columns(sheet.rows[index], kinds) for index in text[-4:]))
-            and (
-                few[0] == 0
-                or not before
-                or any(_heads_columns(sheet.rows[index], kinds) for index in text[-4:])
-            )
-        ):
-            merged[-1] = ([*before, *few, *text][-_MAX_TEXT_LINES:], data)
-        else:
-            merged.append((text, data))
-    return merged
 
 
 def _blocks(sheet: Sheet, kinds: Memo) -> tuple[list[Block], list[str]]:
     def as_text(indices: list[int]) -> list[str]:
-        return [tidy(" ".join(sheet.rows[index])) for index in indices[-_MAX_TEXT_LINES:]]
+        return [tidy(" ".join(sheet.rows[index])) for index in indices[-MAX_TEXT_LINES:]]
 
     blocks: list[Block] = []
-    for text, data in _runs(sheet, kinds):
+    numbers, room = sheet.line_numbers(), MAX_CELLS
+    for text, data in find_runs(sheet, kinds):
         if not data:
             return blocks, as_text(text)
-        rows, doubtful = [sheet.rows[index] for index in data], []
+        rows, certain, alignment = [sheet.rows[index] for index in data], [True] * len(data), None
         above = {index: sheet.rows[index] for index in text[-5:]}
-        sure = [index for index, row in above.items() if _heads_columns(row, kinds)]
+        sure = [index for index, row in above.items() if heads_columns(row, kinds)]
         if sheet.lines:
             lines = [sheet.lines[index] for index in data]
             alignment = Alignment(lines, sheet.lines[sure[-1]] if sure else "", kinds)
             rows, certain = map(list, zip(*map(alignment.row, lines, rows), strict=True))
-            doubtful = [row for row, each in enumerate(certain) if not each]
             above = {
                 index: alignment.heading(sheet.lines[index])
                 for index, row in above.items()
                 if (sure and index >= sure[0])
                 or (index in text[-2:] and len(row) <= alignment.width + 3 and row[0][:1] != "#")
+                if not (sure and index < sure[0] and "  " not in sheet.lines[index])  # A title, in prose.
             }
         width = Counter(len(row) for row in rows[:500]).most_common(1)[0][0]
         heading = _heading_row(above, sure, width, inherits=bool(blocks) and len(blocks[-1].names) == width)
         if heading is None:
             inherited = blocks and len(blocks[-1].names) >= width and any(blocks[-1].names)
-            names = blocks[-1].names if inherited else ("",) * max(map(len, rows))
+            names = blocks[-1].names if inherited else sheet.headings or ("",) * max(map(len, rows))
         else:
             names = _names(above, heading, rows)
             # Below the heading, a line that fits no columns is a title too.
@@ -246,10 +146,62 @@ def _blocks(sheet: Sheet, kinds: Memo) -> tuple[list[Block], list[str]]:
                 if each < heading or (each > heading and not any(above.get(each, ())[1:]))
             ]
         if sheet.delimiter == ",":
-            _check_commas(len(names) if any(names) else width, rows, data, kinds)
-        numbers = [index + 1 for index in data]
-        blocks.append(Block(as_text(text), names, heading is not None, rows, numbers, doubtful))
+            _check_commas(len(names) if any(names) else width, rows, numbers[data], kinds)
+        room -= len(rows) * len(names)
+        if room < 0:
+            raise too_large(f"has more than {MAX_CELLS:,} cells")
+        block = Block(
+            as_text(text),
+            names,
+            heading is not None,
+            _grid(rows, len(names)),
+            numbers[data],
+            ~np.array(certain),
+        )
+        blocks.append(_unfolded(block, sheet, data, alignment))
     return blocks, []
+
+
+def _grid(rows: list[Row], width: int) -> Cells:
+    padded = (row if len(row) == width else (*row, *[""] * width)[:width] for row in rows)
+    return np.fromiter(itertools.chain.from_iterable(padded), object, len(rows) * width).reshape(-1, width)
+
+
+def _unfolded(block: Block, sheet: Sheet, indices: list[int], alignment: Alignment | None) -> Block:
+    """The block with the folds that follow its rows, which are the sheet's at `indices`, put back."""
+    width, pieces, start = len(block.names), [], 0
+    for end in [at + 1 for at, index in enumerate(indices) if index in sheet.folds]:
+        fold = sheet.folds[indices[end - 1]]
+        cells, doubtful = fold.cells[:, :width], np.zeros(len(fold.cells), bool)
+        if alignment and (block.doubtful[end - 1] or fold.cells.shape[1] != alignment.width):
+            cells, doubtful = _realigned(fold, block.cells[max(0, end - 50) : end], alignment)
+        if cells.shape[1] < width:
+            if len(cells) * width > MAX_CELLS:
+                raise too_large(f"has more than {MAX_CELLS:,} cells")
+            cells = np.hstack([cells, np.full((len(cells), width - cells.shape[1]), "", object)])
+        pieces.append((block.cells[start:end], block.line_numbers[start:end], block.doubtful[start:end]))
+        pieces.append((cells, block.line_numbers[end - 1] + 1 + np.arange(len(cells)), doubtful))
+        start = end
+    if pieces:
+        pieces.append((block.cells[start:], block.line_numbers[start:], block.doubtful[start:]))
+        grids, numbers, doubts = zip(*pieces, strict=True)
+        block.line_numbers, block.doubtful = np.concatenate(numbers), np.concatenate(doubts)
+        block.cells = np.empty((len(block.doubtful), width), object, order="F")
+        np.concatenate(grids, out=block.cells)
+    return block
+
+
+def _realigned(fold: Fold, above: Cells, alignment: Alignment) -> tuple[Cells, Mask]:
+    """The cells of a fold whose words are not its columns, and which of its rows are in doubt."""
+    words = each_cell(above.ravel(), lambda cell: len(cell.split()), int).reshape(above.shape)
+    if words.all() and (words == words[0]).all() and words[0].sum() == fold.cells.shape[1]:
+        # A date with its hour, or a name, that is the same number of words all the way down.
+        groups = np.split(fold.cells.T, np.cumsum(words[0])[:-1])
+        columns = [functools.reduce(lambda left, right: left + " " + right, group) for group in groups]
+        return np.column_stack(columns), np.zeros(len(fold.cells), bool)
+    lines = fold.text.decode().expandtabs().split("\n")[:-1]
+    rows, certain = zip(*map(alignment.row, lines, map(tuple, fold.cells)), strict=True)
+    return _grid(list(rows), above.shape[1]), ~np.array(certain)
 
 
 def _heading_row(above: dict[int, Row], sure: list[int], width: int, inherits: bool) -> int | None:
@@ -262,7 +214,11 @@ def _heading_row(above: dict[int, Row], sure: list[int], width: int, inherits: b
     fitting = [
         index
         for index, row in above.items()
-        if row and not is_label(row) and (any(row[1:]) or width == 1) and 2 * len(row) > width
+        if row
+        and not is_label(row)
+        and not all(cell.startswith("#") for cell in row[1:3] or [""])
+        and (any(row[1:]) or width == 1)
+        and 2 * len(row) > width
     ]
     if named := [index for index in fitting if index in sure] or [
         index for index in fitting if any(map(role, above[index])) and len(above[index]) >= width
@@ -297,20 +253,21 @@ def _names(above: dict[int, Row], heading: int, rows: list[Row]) -> Row:
             ):
                 names[column] = f"{group} {name}".strip()
     for index, row in above.items():
-        if index > heading and (any(row[1:]) or len(names) == 1):
+        is_tags = all(cell.startswith("#") for cell in row if cell)
+        if index > heading and (any(row[1:]) or len(names) == 1) and not is_tags:
             for column, below in enumerate(row[: len(names)]):
                 if below and below != names[column]:
                     names[column] = f"{names[column]} ({below.strip('()[]')})" if names[column] else below
     return tuple(name[:120] for name in names)
 
 
-def _check_commas(width: int, rows: list[Row], indices: list[int], kinds: Memo) -> None:
+def _check_commas(width: int, rows: list[Row], lines: Ints, kinds: Memo) -> None:
     """A comma inside a number, unquoted, would cut the number short and shift all that follows."""
-    for row, index in zip(rows, indices, strict=True):
+    for row, line in zip(rows, lines, strict=True):
         if len(row) > width and any(kinds[cell] == Kind.NUMBER for cell in row[width:]):
             if len(rows) <= 2:
                 return
             raise InputError(
-                f"Line {index + 1} has {len(row)} cells where the table has {width} columns. If its numbers "
+                f"Line {line} has {len(row)} cells where the table has {width} columns. If its numbers "
                 "have commas in them, save the file with semicolons or tabs between the columns."
             )

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import Literal
 
-Role = Literal["year", "month", "day", "day of year", "dekad", "date", "hour", "minute", "age"]
+Role = Literal["year", "month", "day", "day of year", "dekad", "pentad", "date", "hour", "minute", "age"]
 
 
 def fold(text: str) -> str:
@@ -72,17 +72,18 @@ _ROLES: dict[Role, frozenset[str]] = {
     ),
     "day of year": _words("doy yday jday julian dayofyear"),
     "dekad": _words("dekad dekade decad décade decadia"),
+    "pentad": _words("pentad pentade pentada"),
     "day": _words("day dy dd da dia dias jour jj tag giorno dag gün hari dzień день 日 ημέρα يوم"),
     "month": _words(
         "month months mo mon mn mth mes meses mois monat mese maand ay bulan месяц 月 月份 μήνας شهر"
     ),
     "year": _words(
-        "year years yr yyyy yy wy año anio años année années an aaaa jahr anno jaar yıl tahun rok år год "
+        "year years yr yrs yyyy yy wy año anio años année années an aaaa jahr anno jaar yıl tahun rok år год "
         "年 年份 έτος سنة السنة season saison temporada"
     ),
     "hour": _words("hour hr hh hhmm hora heure stunde uhrzeit ora uur saat час 时"),
     "minute": _words("minute minuto mi"),
-    "age": _words("age ages bp ka kyr kyrs yrbp edad idade alter"),
+    "age": _words("age ages bp ka kyr kyrs kya mya myr ybp yrbp calbp kabp kyrbp edad idade alter"),
 }
 _TIME_WORDS = frozenset().union(*_ROLES.values())
 
@@ -93,11 +94,42 @@ def is_time_word(text: str) -> bool:
     return 0 < len(words) <= 2 and all(word in _TIME_WORDS for word in words)
 
 
+_BACKWARD = re.compile(
+    r"(?i:(?<![a-z])(?:(?:y|yr|cal|ka|kyr)?b\.?p|b2k|"
+    r"before (?:the )?(?:present|(?:ad )?\d{4})|ago|[km]ya|ka)(?![a-z]))"
+    r"|(?<![A-Za-z])Ma(?![a-z])"
+)
+_BEFORE_CHRIST = re.compile(r"(?i)(?<![a-z])(?:b\.?c\.?e?|v\. ?chr|av\. ?j)(?![a-z])")
+_COMMON_ERA = re.compile(r"(?i)(?<![a-z.])(?:c\.?e|a\.?d)(?![a-z])")
+_DATES = _ROLES["date"] - _words("time timestamp period periodo")
+
+
+def stated_direction(text: str) -> Literal["forward", "backward"] | None:
+    """Which way a time's numbers count, if its heading says. Years "BC/AD" are negative before the era."""
+    if _BACKWARD.search(text):
+        return "backward"
+    if _COMMON_ERA.search(text):
+        return "forward"
+    return "backward" if _BEFORE_CHRIST.search(text) else None
+
+
+def names_date(name: str) -> bool:
+    """Whether a heading says "date", and not merely "time"."""
+    return bool(set(tokens(name)) & _DATES) and role(name) == "date"
+
+
 def role(name: str) -> Role | None:
     """The part of a date that a heading suggests. The cells below it have the last word."""
     words = set(tokens(name))
+    # Alone, BC is as likely black carbon, and CE a state of Brazil.
+    if (words & _TIME_WORDS or words & {"cal", "b"} or name == "Ma") and (
+        direction := stated_direction(name)
+    ):
+        return "year" if direction == "forward" else "age"
     if words & _ROLES["age"]:
         return "age"
+    if words & {"max", "maximum", "min", "minimum", "wettest", "highest"}:
+        return None  # The day of a month's heaviest rain does not date the month.
     stem = tokens(re.sub(r"[(\[].*", "", name))
     words = set(stem)
     if {"yyyy", "mm"} <= words:
@@ -117,13 +149,13 @@ _RAIN = re.compile(
     r"rain(?<!grain)(?<!drain)(?<!train)(?<!terrain)|precip|prectot|prcp|pluie|pluvi|lluvia|chuva|"
     r"niederschl|neerslag|pioggia|yagis|hujan|nedbor|nederbord|reenval|осадк|βροχ|降水|降雨|雨量|강수|مطر|مطار"
 )
-_RAIN_CODES = _words("pr prec pre ppt pcp pcpn pp ppn rr rrr rf rsk rs tp p regen opad opady chirps")
+_RAIN_CODES = _words("pr prec pre ppt pcp pcpn pp ppn rr rrr rf rsk rs tp p regen opad opady chirps rfh rfe")
 _ABOUT_RAIN = _words(
     "anomaly anomalies anom anomalia anomalie departure deviation normal normals percent pct percentile rank "
     "flag flags quality qualité qc q qn attributes code comment comments remark remarks status source type "
     "count number num nb probability max mx maximum maxima min "
     "minimum highest lowest intensity cumulative cum cumsum running ytd moving smooth smoothed trend "
-    "error err sd std stdev uncertainty missing index spi"
+    "error err sd std stdev uncertainty missing index spi pixels qflag mflag sflag mdpr dapr dwpr"
 )
 _SPANS = _words("days dias jours tage hours duration period")
 _OTHER_QUANTITY = re.compile(
@@ -139,11 +171,13 @@ _POSITION = _words(
 _PLACE = _words(
     "station stations stn sta site gauge gage estación estação estacao poste posto postos stazione istasyon "
     "stasiun станция location place name nom nome nombre region subdivision district division state province "
-    "country county city town municipio municipios basin catchment plot farm staid id entity"
+    "country county city town municipio municipios basin catchment plot farm staid id entity entidad estado "
+    "pcode parcela quadrat transect paddock"
 )
 _VARIABLE = _words("element variable parameter param datatype indicator measure scenario model unit units")
+_SOURCE = _words("sensor satellite platform spacecraft instrument treatment species run replicate")
 _VALUE = _words("value valor valeur valore wert amount total sum")
-_FLAG = _words("flag flags quality qc status comment comments remark remarks note notes")
+_FLAG = _words("flag flags quality qc status comment comments remark remarks note notes qa qflag reliability")
 
 
 def names_rain(text: str) -> bool:
@@ -166,7 +200,11 @@ def is_bookkeeping(name: str) -> bool:
     words = set(tokens(name))
     if words & {"station", "site", "gauge"} and len(words) > 1 and not words & {"number", "code", "id", "no"}:
         return False  # "Station A" heads that station's values.
-    return bool(words) and (words <= _POSITION | _PLACE | _FLAG | {"code", "number", "m", "deg"})
+    if words & {"id", "pcode"} and not names_rain(name):
+        return True
+    return bool(words) and (
+        words <= _POSITION | _PLACE | _FLAG | _SOURCE | {"code", "number", "num", "m", "deg"}
+    )
 
 
 def rain_rank(name: str) -> int:
@@ -191,8 +229,19 @@ def names_value(name: str) -> bool:
     return bool(set(tokens(name)) & _VALUE)
 
 
+def names_whole_year(name: str) -> bool:
+    """Whether a heading beside the months stands for all twelve."""
+    words = set(tokens(name)) - {"mm", "in", "inches"}
+    return bool(words) and words <= _words("ann annual anual annuel annuo year total totale sum summe jahr")
+
+
 def names_place(name: str) -> bool:
     return bool(set(tokens(name)) & _PLACE) and not names_rain(name)
+
+
+def names_source(name: str) -> bool:
+    """Whether a column says which sensor, treatment or run a value comes from."""
+    return bool(set(tokens(name)) & _SOURCE)
 
 
 def names_variable(name: str) -> bool:

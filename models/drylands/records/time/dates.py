@@ -2,10 +2,13 @@
 
 import dataclasses
 import datetime
+import math
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from drylands.core.errors import InputError
 from drylands.records.questions import AmbiguousFileError
@@ -16,6 +19,7 @@ from drylands.records.tables.cells import (
     Memo,
     each_cell,
     plain_number,
+    plain_numbers,
     sample,
     split_year,
     whole_number,
@@ -30,7 +34,7 @@ _UNREAD: _Fields = (-1, 0, 0, 0)
 _CLOCK = re.compile(
     r"(?:^|[T ,]+)(\d\d?):(\d\d)(?::[\d.]+)? ?([ap]m)? ?(?:z|utc|gmt|[-+][\d:]+)?$", re.IGNORECASE
 )
-_SERIAL_EPOCH = datetime.datetime(1899, 12, 30)
+_ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)T?")
 
 
 @dataclass
@@ -45,6 +49,7 @@ class Stamps:
     day: Ints
     minute: Ints
     split_years: bool = False
+    by_day_of_year: bool = False
 
     @classmethod
     def blank(cls, size: int) -> "Stamps":
@@ -72,13 +77,21 @@ class Stamps:
 
 
 def first_day(months: Ints) -> Ints:
+    """The day from 1970 on which each month from 1970 starts."""
+    if months.size > 50_000 and np.ptp(months) < 50_000:
+        return first_day(np.arange(months.min(), months.max() + 1))[months - months.min()]
     return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+
+
+def month_of(days: Ints) -> Ints:
+    """The month from 1970 in which each day from 1970 lies."""
+    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
 
 
 def from_day_of_year(year: Ints, day: Ints) -> tuple[Ints, Ints]:
     """The month and the day in it, or zeros where the year has no such day."""
     days = first_day((year - 1970) * 12) + day - 1
-    months = days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+    months = month_of(days)
     inside = months // 12 + 1970 == year
     return (months % 12 + 1) * inside, (days - first_day(months) + 1) * inside
 
@@ -93,6 +106,10 @@ def clock_minute(cell: str) -> int:
 
 
 def _spelt(text: str) -> _Fields:
+    if iso := _ISO.fullmatch(text):
+        return int(iso[1]), int(iso[2]), int(iso[3]), 0
+    if len(text) > 48:
+        return _UNREAD
     parts = re.findall(r"\d+|[^\W\d_]{3,}", text)
     numbers = [part for part in parts if part.isdecimal()]
     months = [month for month in map(month_number, parts) if month]
@@ -113,37 +130,60 @@ def _spelt(text: str) -> _Fields:
     return values[2], values[0], values[1], 1
 
 
-def _packed(cell: str) -> tuple[int, ...]:
-    """YYYYMM, YYYYDDD or YYYYMMDD, perhaps with an hour and a minute."""
-    digits = str(whole_number(cell))
-    if len(digits) not in (6, 7, 8, 10, 12, 14) or not 1600 <= int(digits[:4]) <= 2200:
-        return *_UNREAD, 0
-    if len(digits) == 7:
-        date = datetime.date(int(digits[:4]), 1, 1) + datetime.timedelta(int(digits[4:]) - 1)
-        return (date.year, date.month, date.day, 0, 0) if date.year == int(digits[:4]) else (*_UNREAD, 0)
-    month, day, hour, minute = (int(digits[start : start + 2] or 0) for start in (4, 6, 8, 10))
-    return int(digits[:4]), month, day, 0, min(hour * 60 + minute, 1440)
+def _fields(year: Ints, month: Ints, day: Ints, minute: Ints, known: Mask) -> Ints:
+    """A row for each date: its `_Fields`, and its minute."""
+    return np.array([np.where(known, year, -1), month, day, np.zeros_like(day), minute]).T
 
 
-def _counted(cell: str) -> tuple[int, ...]:
-    """A spreadsheet's count of days, or Unix seconds or milliseconds."""
-    value = plain_number(cell)
-    if 0 < value < 80_000:
-        days = value
-    elif 1e8 < abs(value) < 5e12:
-        days = 25569 + value / (86_400 if abs(value) < 5e9 else 86_400_000)
+def _written(cells: Cells) -> Ints:
+    """Dates in figures or words. A long column has few days and few times of day, so each is read once."""
+    days, clocks = np.zeros(len(cells), np.int64), np.zeros(len(cells), np.int64)
+    day_codes: Memo = Memo(lambda _: len(day_codes), most=math.inf)
+    minutes = Memo(clock_minute)
+    if not any(":" in cell for cell in sample(cells, 100)):
+        days, distinct = pd.factorize(cells)
+        spelt = [_spelt(_CLOCK.sub("", cell) if ":" in cell else cell) for cell in distinct]
     else:
-        return *_UNREAD, 0
-    moment = _SERIAL_EPOCH + datetime.timedelta(minutes=round(days * 1440))
-    return moment.year, moment.month, moment.day, 0, moment.hour * 60 + moment.minute
+        listed = cells.tolist()
+        cuts = [cell.find(":") - 2 if ":" in cell else len(cell) for cell in listed]
+        days[:] = [day_codes[cell[:cut]] for cell, cut in zip(listed, cuts, strict=True)]
+        clocks[:] = [minutes[cell[cut:]] for cell, cut in zip(listed, cuts, strict=True)]
+        spelt = [_spelt(day.rstrip("T ,")) for day in day_codes]
+    return np.vstack([np.array(spelt, np.int64).reshape(-1, 4).T[:, days], clocks]).T
 
 
-def _fractional(cell: str) -> tuple[int, ...]:
-    """A year with a fraction that is the start or the middle of a month."""
-    twentyfourths = plain_number(cell) * 24
-    if not abs(twentyfourths - np.round(twentyfourths)) < 0.15:
-        return *_UNREAD, 0
-    return round(twentyfourths) // 24, round(twentyfourths) % 24 // 2 + 1, 0, 0, 0
+def _packed(cells: Cells) -> Ints:
+    """YYYYMM, YYYYDDD or YYYYMMDD, perhaps with an hour and a minute."""
+    values = np.nan_to_num(plain_numbers(cells))
+    numbers = np.where((values > 0) & (values % 1 == 0), values, 0).astype(np.int64)
+    digits = np.searchsorted(10 ** np.arange(16), numbers, side="right")
+    full = numbers * 10 ** np.maximum(14 - digits, 0)
+    year, (month, day, hour, minute) = full // 10**10, (full // 10**place % 100 for place in (8, 6, 4, 2))
+    if (counted := digits == 7).any():
+        month[counted], day[counted] = from_day_of_year(year[counted], numbers[counted] % 1000)
+    known = np.isin(digits, (6, 7, 8, 10, 12, 14)) & (year >= 1600) & (year <= 2300)
+    return _fields(year, month, day, np.minimum(hour * 60 + minute, 1440), known)
+
+
+def _counted(cells: Cells, epoch: int, per_day: int) -> Ints:
+    """Days, seconds or milliseconds from the day `epoch`."""
+    values = plain_numbers(cells) / per_day
+    known = np.abs(values) < 80_000
+    days, minute = np.divmod(np.round(np.where(known, values + epoch, 0) * 1440).astype(np.int64), 1440)
+    months = month_of(days)
+    return _fields(months // 12 + 1970, months % 12 + 1, days - first_day(months) + 1, minute, known)
+
+
+def _fractional(cells: Cells) -> Ints:
+    """Years with fractions that are the starts or the middles of months, or else that spell them."""
+    values = np.nan_to_num(plain_numbers(cells))
+    none = np.zeros(len(cells), np.int64)
+    if (values % 1 < 0.125).all():
+        # A spreadsheet shortens 1990.10 to 1990.1, so October cannot be told from January as text.
+        year, month = np.divmod(np.round(values * 100).astype(np.int64), 100)
+        return _fields(year, month, none, none, values > 0)
+    halves = np.round(values * 24).astype(np.int64)
+    return _fields(halves // 24, halves % 24 // 2 + 1, none, none, np.abs(values * 24 - halves) < 0.15)
 
 
 def read_years(cells: Cells, named: bool, notes: list[str]) -> Stamps | None:
@@ -163,7 +203,7 @@ def read_years(cells: Cells, named: bool, notes: list[str]) -> Stamps | None:
     years = each_cell(cells, whole_number, np.int64)
     years = _with_century(years, notes) if short else years
     stamps.year = np.where((years >= low) & (years <= high), years, 0)
-    steps = np.diff(np.unique(stamps.year[stamps.year > 0]))
+    steps = np.diff(np.flatnonzero(np.bincount(stamps.year)[1:]))
     return stamps if named or (len(steps) and np.mean(steps == 1) >= 0.7) else None
 
 
@@ -172,7 +212,7 @@ def _with_century(years: Ints, notes: list[str]) -> Ints:
     short = (years >= 0) & (years < 100)
     if not short.any():
         return years
-    present = np.unique(years[short])
+    present = np.flatnonzero(np.bincount(years[short]))
     if len(present) == 100:
         raise InputError("The years have two digits and span a century. Save the file with four-digit years.")
     last = present[np.argmax(np.diff(present, append=present[0] + 100))]
@@ -183,33 +223,28 @@ def _with_century(years: Ints, notes: list[str]) -> Ints:
     return full
 
 
-def read_dates(cells: Cells, named: bool, day_first: bool | None, notes: list[str]) -> Stamps | None:
-    """A column of dates or of months with their years. Bare counts of days need a heading that says so."""
-    spelt, clocks = Memo(_spelt), Memo(clock_minute)
+def read_dates(
+    cells: Cells, named: bool, day_first: bool | None, notes: list[str], epoch: int | None = None
+) -> Stamps | None:
+    """A column of dates or of months with their years.
 
-    def written(cell: str) -> tuple[int, ...]:
-        if cell[13:14] == ":" and cell[10] in "T ":  # The usual form of long, hourly files.
-            return *spelt[cell[:10]], clocks[cell[10:]]
-        if len(cell) > 48 or (not named and plain_number(cell) >= 0):
-            return *_UNREAD, 0
-        return *spelt[_CLOCK.sub("", cell) if ":" in cell else cell], clock_minute(cell)
-
-    picked = sample(cells, 100)
-    numbers = [each for each in map(plain_number, picked) if np.isfinite(each)]
-    years_only = bool(numbers) and min(numbers) >= FIRST_YEAR and max(numbers) <= LAST_YEAR
-    readers = [_packed, written]
-    if named and years_only and any(each % 1 > 0.125 for each in numbers):
-        readers = [_fractional]
-    elif named and numbers and not years_only and max(numbers) > LAST_YEAR:
-        readers.append(_counted)
-    elif years_only:
-        # A spreadsheet shortens 1990.10 to 1990.1, so October cannot be told from January as text.
-        readers = [lambda cell: written(f"{plain_number(cell):.2f}")] if named else []
-    for reader in readers:
-        if np.count_nonzero(_is_date(np.array([reader(cell) for cell in picked]).reshape(-1, 5))) > 0.6 * len(
-            picked
-        ):
-            fields = each_cell(cells, reader, np.dtype((np.int64, 5)))
+    Bare counts need a heading that is `named` for a time, and counts of days also the day `epoch` that is 0.
+    """
+    picked = np.array(sample(cells, 100), object)
+    numbers = plain_numbers(picked)
+    numbers = numbers[np.isfinite(numbers)]
+    readers: list[Callable[[Cells], Ints]] = [_written] if len(numbers) <= len(picked) / 2 else [_packed]
+    if named and len(numbers) > len(picked) / 2:
+        size = np.median(np.abs(numbers))
+        if numbers.min() >= FIRST_YEAR and numbers.max() <= LAST_YEAR:
+            readers = [_fractional]
+        elif size > 1e8:
+            readers.append(lambda cells: _counted(cells, 0, 86_400 if size < 5e9 else 86_400_000))
+        elif epoch is not None and numbers.min() > 0 and numbers.max() > LAST_YEAR:
+            readers.append(lambda cells: _counted(cells, epoch, 1))
+    for reader in readers if len(picked) else ():
+        if _is_date(reader(picked)).mean() > 0.6:
+            fields = reader(cells)
             fields[~_is_date(fields)] = (*_UNREAD, 0)
             return _stamps(fields, cells, day_first, notes)
     return None

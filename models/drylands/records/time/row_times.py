@@ -3,13 +3,24 @@
 import re
 
 import numpy as np
+import pandas as pd
 
-from drylands.records.tables.cells import Cells, Ints, each_cell, plain_number, sample, whole_number
+from drylands.records.tables.cells import (
+    Cells,
+    Ints,
+    each_cell,
+    holds_numbers,
+    plain_number,
+    plain_numbers,
+    sample,
+    whole_number,
+)
 from drylands.records.tables.tables import Table
 from drylands.records.tables.words import (
     Role,
     is_bookkeeping,
     month_number,
+    names_date,
     names_other_quantity,
     names_rain,
     role,
@@ -24,8 +35,8 @@ _SEARCHED_COLUMNS = 40
 class RowTimes:
     """The search for the columns that give each row's time: by heading first, and then by content."""
 
-    def __init__(self, table: Table, taken: set[int], notes: list[str]) -> None:
-        self.table, self.notes = table, notes
+    def __init__(self, table: Table, taken: set[int], notes: list[str], may_be_plain: bool) -> None:
+        self.table, self.notes, self.may_be_plain = table, notes, may_be_plain
         self.stamps = Stamps.blank(len(table.cells))
         self.used: set[int] = set()
         free = [column for column in range(len(table.names)) if column not in taken]
@@ -45,7 +56,7 @@ class RowTimes:
 
     def repeats(self) -> bool:
         keys = self.stamps.keys()[self.stamps.year > 0]
-        return len(np.unique(keys)) < 0.5 * len(keys)
+        return len(pd.unique(keys)) < 0.5 * len(keys)
 
     def find_date(self, day_first: bool | None) -> bool:
         named = self.named("date", "day", "month", "year")
@@ -57,7 +68,7 @@ class RowTimes:
             if column in named and (years := read_years(cells, False, [])) and years.split_years:
                 return False
             notes: list[str] = []
-            if not (stamps := read_dates(cells, column in named, day_first, notes)):
+            if not (stamps := read_dates(cells, column in named, day_first, notes, self._epoch(column))):
                 continue
             # A column of one date, such as the day of the export, dates nothing.
             if np.ptp(stamps.keys()[stamps.year > 0]) > 0 or len(cells) == 1:
@@ -66,6 +77,15 @@ class RowTimes:
                 self.notes += notes
                 return True
         return False
+
+    def _epoch(self, column: int) -> int | None:
+        """The day from which a column's plain numbers count, if they can be a spreadsheet's dates."""
+        name = self.table.names[column]
+        if not names_date(name):
+            numbers = plain_numbers(np.array(sample(self.table.cells[:, column]), object))
+            if self.may_be_plain or len(tokens(name)) > 1 or (numbers < 3000).any():
+                return None
+        return self.table.sheet.epoch
 
     def find_year(self) -> bool:
         named = sorted(self.named("year"), key=lambda column: len(tokens(self.table.names[column])))
@@ -89,7 +109,10 @@ class RowTimes:
             single = [each for each in [*found, *labelled] if len(each) == 1]
             years.append(int(single[-1].pop()) if single else 0)
         self.stamps.year = np.array(years, np.int64)[self.table.block]
-        return any(years) and bool(self.named("day", "month", "date") or not self.table.names[0].isalpha())
+        of_places = not holds_numbers(self.table.cells[:, 0])
+        return any(years) and bool(
+            self.named("day", "month", "date") or of_places or not self.table.names[0].isalpha()
+        )
 
     def _counts(self, column: int, high: int, named: bool) -> Ints | None:
         """A column's numbers from 1 to `high`, and 0 elsewhere, if nearly all are such."""
@@ -111,7 +134,9 @@ class RowTimes:
         numbers[(numbers < 1) | (numbers > high)] = 0
         counts = np.bincount(numbers, minlength=high + 1)[1:]
         evenly = counts[: high - high // 10].min() > 0.4 * counts.max() and np.mean(picked > high + 1) < 0.02
-        return numbers if named or evenly else None
+        # Days follow each other, which the day of each month's heaviest rain does not.
+        orderly = high == 12 or np.mean(np.abs(np.diff(numbers)) <= 1) > 0.7
+        return numbers if named or (evenly and orderly) else None
 
     def _find(self, name: Role, high: int, search: bool, also: Role | None = None) -> Ints | None:
         named = self.named(name, *([also] if also else []))
@@ -133,8 +158,16 @@ class RowTimes:
             self.stamps.month = months
         elif self.stamps.year.any() and (dekads := self._find("dekad", 36, False)) is not None:
             self.stamps.month, self.stamps.day = (dekads + 2) // 3, (dekads - 1) % 3 * 10 + 1
+        elif self.stamps.year.any() and (pentads := self._find("pentad", 73, False)) is not None:
+            if pentads.max() == 73:
+                self.stamps.month, self.stamps.day = from_day_of_year(
+                    np.full_like(pentads, 2001), pentads * 5 - 4
+                )
+            else:
+                self.stamps.month, self.stamps.day = (pentads + 5) // 6, (pentads - 1) % 6 * 5 + 1
         elif self.repeats() and (days := self._find("day of year", 366, True, "day")) is not None:
             self.stamps.month, self.stamps.day = from_day_of_year(self.stamps.year, days)
+            self.stamps.by_day_of_year = True
 
     def _find_day_and_month(self) -> bool:
         """Dates without a year, such as 5 Jan."""
@@ -155,11 +188,13 @@ class RowTimes:
             self.stamps.day = days
         elif (dekads := self._find("dekad", 36, False)) is not None:
             self.stamps.day = np.where(dekads > 0, (dekads - 1) % 3 * 10 + 1, 0)
+        elif (pentads := self._find("pentad", 72, False)) is not None:
+            self.stamps.day = np.where(pentads > 0, (pentads - 1) % 6 * 5 + 1, 0)
         elif self.stamps.month.any() and (days := self._find("day of year", 366, False, "day")) is not None:
             self.stamps.day = from_day_of_year(self.stamps.year, days)[1]
 
     def find_clock(self) -> None:
-        if self.stamps.minute.any() or not any(np.diff(np.sort(self.stamps.keys())) == 0):
+        if self.stamps.minute.any() or pd.Index(self.stamps.keys()).is_unique:
             return
         for column in [*self.named("hour", "date"), *self.unnamed]:
             cells = self.table.cells[:, column]
@@ -193,4 +228,4 @@ def _day_and_month(cell: str) -> tuple[int, int]:
 
 def last_filled(cells: Cells) -> Ints:
     """For each cell, the nearest filled one at or above it, as merged cells mean."""
-    return np.maximum.accumulate(np.where(cells != "", np.arange(len(cells)), 0))
+    return np.maximum.accumulate(np.where(cells.astype(bool), np.arange(len(cells)), 0))

@@ -19,14 +19,11 @@ def date_by_title(table: Table) -> Layout | None:
     if len(spans) != 1 or len(table.blocks) > 1 or table.cells.size > 10_000:
         return None
     ((first, last),) = spans
-    rows = table.sheet.rows if table.sheet.lines else None
-    lines = table.blocks[0].line_numbers
-    cells = [
-        cell
-        for row in ([rows[line - 1] for line in lines] if rows else table.blocks[0].rows)
-        for cell in row
-        if cell
-    ]
+    rows = table.sheet.rows
+    # Aligned text is read word by word, since its last line may be short.
+    is_plain = table.sheet.lines and table.line_numbers[-1] <= len(rows)
+    lines = [rows[line - 1] for line in table.line_numbers] if is_plain else table.cells
+    cells = [cell for row in lines for cell in row if cell]
     years = last - first + 1
     if len(cells) not in (years, 12 * years) or any(
         kind(cell) not in (Kind.NUMBER, Kind.MISSING) for cell in cells
