@@ -6,14 +6,19 @@ from typing import Any
 from drylands.core.errors import InputError, quoted
 from drylands.records.tables.words import tokens
 
-_LISTED = 100
-
 
 class AmbiguousFileError(InputError):
     """A file that can be read in more than one way.
 
     Read it again with the keyword `argument` set to one of `choices`. `labels` puts each choice in plain
     words, and `preview` holds a few of the file's rows.
+
+    Example:
+        >>> try:
+        ...     drylands.read_rainfall("Year,North,South\\n2001,410,300\\n2002,450,320")
+        ... except drylands.AmbiguousFileError as asked:
+        ...     asked.argument, asked.choices
+        ('series', ('North', 'South'))
     """
 
     def __init__(
@@ -32,9 +37,9 @@ class AmbiguousFileError(InputError):
         return type(self), (self.question, self.argument, self.labels, self.preview)
 
 
-def listed(choices: Sequence[Any]) -> str:
-    more = f" and {len(choices) - _LISTED:,} more" if len(choices) > _LISTED else ""
-    return ", ".join(repr(each) for each in choices[:_LISTED]) + more
+def listed(choices: Sequence[Any], most: int = 100) -> str:
+    more = f" and {len(choices) - most:,} more" if len(choices) > most else ""
+    return ", ".join(repr(each) for each in choices[:most]) + more
 
 
 def matching(answer: str, names: Sequence[Sequence[str]]) -> list[int]:

@@ -74,4 +74,5 @@ def left_out_choice(years: Mapping[int, str]) -> Choice:
         str(first) if first == last else f"{first} to {last}"
         for first, last in zip(firsts, lasts, strict=True)
     ]
-    return Choice("Years left out", ", ".join(runs[:12]) + " and more" * (len(runs) > 12) or "None")
+    shown = runs if len(runs) <= 12 else [*runs[:12], "and more"]
+    return Choice("Years left out", ", ".join(shown) or "None")

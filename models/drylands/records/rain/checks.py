@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from drylands.core.errors import InputError, quoted
-from drylands.records.questions import AmbiguousFileError
+from drylands.records.questions import AmbiguousFileError, listed
 from drylands.records.rain.codes import Amounts
 from drylands.records.rain.units import (
     Rain,
@@ -64,7 +64,7 @@ def compare_with_year(pick: Pick, told: bool, notes: list[str]) -> YearColumn:
             [chosen.name, rivals[0].name],
         )
     if not agree.all():
-        shown = ", ".join(map(str, years[~agree][:8])) + " and more" * (np.count_nonzero(~agree) > 8)
+        shown = listed(years[~agree].tolist(), 8)
         notes.append(f"The months do not add up to {name} in {shown}. The months were used.")
     return "sum" if agree.mean() > 0.5 else ""
 

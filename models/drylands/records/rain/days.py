@@ -97,4 +97,6 @@ def from_360_days(readings: Readings) -> Readings:
     values = np.where(day < 30, _over(readings, month * 30 + np.minimum(day, 29)).values, 0)
     real = np.minimum(first_day(month) + day, first_day(month + 1) - 1)
     days = np.arange(real[0], real[-1] + 1)
-    return Readings(days, np.ones(len(days), np.int64), np.bincount(real - real[0], values), set())
+    return Readings(
+        days, np.ones(len(days), np.int64), np.bincount(real - real[0], values).astype(float), set()
+    )

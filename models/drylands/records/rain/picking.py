@@ -77,7 +77,8 @@ def _ranks(candidates: list[Candidate]) -> tuple[list[int], dict[int, str]]:
     columns: dict[tuple[int, str], list[int]] = {}
     for at, candidate in enumerate(candidates):
         columns.setdefault((id(candidate.layout), candidate.what), []).append(at)
-    objections, named = {}, {id(candidates[at].layout) for at, rank in enumerate(ranks) if rank == 0}
+    objections: dict[int, str] = {}
+    named = {id(candidates[at].layout) for at, rank in enumerate(ranks) if rank == 0}
     averaged = {tuple(tokens(what)) for _, what in columns}
     for (layout, what), members in columns.items():
         rank, first, words = ranks[members[0]], candidates[members[0]], tokens(what)

@@ -53,7 +53,8 @@ def previewing(table: Table, candidate: Candidate | None = None) -> Iterator[Non
     try:
         yield
     except AmbiguousFileError as question:
-        question.preview = question.preview or tuple(table.preview(candidate and _telling_rows(candidate)))
+        rows = None if candidate is None else _telling_rows(candidate)
+        question.preview = question.preview or tuple(table.preview(rows))
         raise
 
 
