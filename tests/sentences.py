@@ -12,6 +12,8 @@ from drylands.core.parameters import Choice, Count, Quantity
 from drylands.models.catalogue import MODEL_KEYS, model_class
 
 KINDS = [model_class(key) for key in MODEL_KEYS]
+# Blanks that would otherwise swallow the words before them.
+_FEW_WORDS = {"way": "rise|fall", "leaves": "degrades|recovers"}
 # These only make a run costlier.
 _SIZES = {"sites", "dimensions", "dt", "spacing", "capacity"}
 
@@ -24,7 +26,9 @@ class Said(dict):
 
     def rounding(self, blank):
         """The most that the number can have lost in print."""
-        return self._read(blank)[1]
+        value, last_digit = self._read(blank)
+        # Zeros at the end are not printed, but there are always two digits or more.
+        return last_digit if "%" in self[blank] or not value else min(last_digit, 0.05 * abs(value))
 
     def _read(self, blank):
         text = self[blank].replace("−", "-").replace(",", "")
@@ -33,10 +37,14 @@ class Said(dict):
         return float(f"{whole}.{decimals}") * scale, 0.5001 * 10.0 ** -len(decimals) * scale
 
 
+def _blank_pattern(blank):
+    return f"(?P<{blank[1]}>{_FEW_WORDS.get(blank[1], '.*?')})"
+
+
 def read(sentence, templates):
     """The name of the most specific template that gives this sentence, and what fills its blanks."""
     for name in sorted(templates, key=lambda name: -len(re.sub(r"{\w+}", "", templates[name]))):
-        pattern = re.sub(r"\\{(\w+)\\}", r"(?P<\1>.*?)", re.escape(templates[name]))
+        pattern = re.sub(r"\\{(\w+)\\}", _blank_pattern, re.escape(templates[name]))
         if found := re.fullmatch(pattern, sentence):
             return name, Said(found.groupdict())
     raise AssertionError(f"No template gives: {sentence}")

@@ -19,7 +19,7 @@ from drylands.core.description import Equilibrium, Floats
 from drylands.core.drawable import Drawable
 from drylands.core.errors import InputError
 from drylands.core.parameters import Quantity
-from drylands.core.wording import amount, figure, lower_first
+from drylands.core.wording import amount, figure, joined, lower_first
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -56,7 +56,14 @@ class SpecialPoint(NamedTuple):
 
 @dataclass(frozen=True)
 class Bifurcation(Drawable):
-    """A model's equilibria along one parameter."""
+    """A model's equilibria along one parameter, without noise. `Model.bifurcation` makes one.
+
+    `branches` and `special_points` are its tables, and `sentence` names the points.
+
+    Example:
+        >>> drylands.NoiseStability().bifurcation("rainfall_mean", 260, 400)
+        <Bifurcation over rainfall_mean: 4 segments; fold at 260, transcritical at 360>
+    """
 
     parameter: str
     variables: tuple[str, ...]
@@ -79,10 +86,9 @@ class Bifurcation(Drawable):
         ]
         if all(point.kind != "fold" for point in self.points):
             found.append("no tipping point")
-        listed = " and ".join(filter(None, [", ".join(found[:-1]), found[-1]]))
         return (
             f"With {lower_first(lever.label)} from {figure(values.min())} to "
-            f"{amount(values.max(), lever.unit)}, the steady states have {listed}."
+            f"{amount(values.max(), lever.unit)}, the steady states have {joined(found)}."
         )
 
     @functools.cached_property

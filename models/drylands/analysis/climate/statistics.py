@@ -17,6 +17,15 @@ SIGNIFICANCE = 0.05
 FEWEST_YEARS = 5
 """For a trend or a fitted law. A cycle needs twice as many."""
 _SHUFFLES = 999
+_BUILT_FOR = "the {low} to {high} mm that this model was built for"
+WARNINGS = {
+    "no rain": "This model has no rainfall, so a record cannot drive it.",
+    "mean": "At {mean} mm this place is {side} than " + _BUILT_FOR + ".",
+    "years": "The years run from {driest} to {wettest} mm, beyond " + _BUILT_FOR + ".",
+    "wants season": "This model wants the growing season's rain. Whole years make the land look wetter.",
+    "wants year": "This model wants the whole year's rain. One season makes the land look drier.",
+    "short": "Only {years}: too few to show rare droughts.",
+}
 
 
 @dataclass(frozen=True)
@@ -72,6 +81,17 @@ class Climate:
         """The parameter values that give a model this climate, within their bounds.
 
         A cycle is passed on only if it stands out from chance.
+
+        Args:
+            model: Any model. One without rainfall gets no values.
+
+        Returns:
+            Values by parameter name, for `model.update`.
+
+        Example:
+            >>> from drylands.analysis.climate.statistics import Climate
+            >>> Climate(30, 320.0, 0.25).values_for(drylands.NoiseStability())
+            {'rainfall_mean': 320.0, 'rainfall_cv': 0.25}
         """
         wanted = {"mean": round(self.mean), "cycle share": 0.0}
         if self.cv is not None:
@@ -85,30 +105,37 @@ class Climate:
         }
 
     def warnings_for(self, model: "Model") -> tuple[str, ...]:
-        """Reasons for caution before giving this rain to a model, in plain words."""
+        """Reasons for caution before giving this rain to a model.
+
+        Args:
+            model: Any model.
+
+        Returns:
+            A plain sentence for each reason.
+
+        Example:
+            >>> from drylands.analysis.climate.statistics import Climate
+            >>> Climate(12, 320.0, 0.25).warnings_for(drylands.Savanna())
+            ('Only 12 complete years: too few to show rare droughts.',)
+        """
         if model.rainfall_range is None:
-            return ("This model has no rainfall, so a record cannot drive it.",)
-        low, high = model.rainfall_range
-        built_for = f"the {low:,.0f} to {high:,.0f} mm that this model was built for"
-        found = []
-        if not low <= self.mean <= high:
-            side = "drier" if self.mean < low else "wetter"
-            found.append(f"At {self.mean:,.0f} mm this place is {side} than {built_for}.")
-        elif (
-            self.driest is not None
-            and self.wettest is not None
-            and (self.driest < low or self.wettest > high)
-        ):
-            found.append(
-                f"The years run from {self.driest:,.0f} to {self.wettest:,.0f} mm, beyond {built_for}."
-            )
-        if model.rainfall_is_seasonal and not self.is_seasonal:
-            found.append("This model wants the growing season's rain. Whole years make the land look wetter.")
-        elif self.is_seasonal and not model.rainfall_is_seasonal:
-            found.append("This model wants the whole year's rain. One season makes the land look drier.")
+            return (WARNINGS["no rain"],)
+        # As printed, so that 99.6 mm is not called 100 mm and drier than 100 mm.
+        mean = round(self.mean)
+        driest, wettest = (mean if rain is None else round(rain) for rain in (self.driest, self.wettest))
+        (low, high), found = model.rainfall_range, []
+        if not low <= mean <= high:
+            found.append("mean")
+        elif driest < low or wettest > high:
+            found.append("years")
+        if model.rainfall_is_seasonal != self.is_seasonal:
+            found.append("wants season" if model.rainfall_is_seasonal else "wants year")
         if self.years < 20:
-            found.append(f"Only {counted(self.years, 'complete year')}: too few to show rare droughts.")
-        return tuple(found)
+            found.append("short")
+        numbers = {"mean": mean, "driest": driest, "wettest": wettest, "low": low, "high": high}
+        words = {name: f"{rain:,.0f}" for name, rain in numbers.items()}
+        words |= {"side": "drier" if mean < low else "wetter", "years": counted(self.years, "complete year")}
+        return tuple(WARNINGS[name].format(**words) for name in found)
 
 
 def describe_climate(annual: pd.Series, is_seasonal: bool = False) -> Climate:

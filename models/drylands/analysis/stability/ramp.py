@@ -11,6 +11,7 @@ import pandas as pd
 from drylands.analysis import levers
 from drylands.analysis.ensemble import checked_time
 from drylands.analysis.stability.flow import Flow
+from drylands.analysis.stability.sentences import Crossings, needs_noise, ramp_sentence
 from drylands.core.description import Floats
 from drylands.core.drawable import Drawable
 from drylands.core.errors import InputError, check_number
@@ -18,7 +19,7 @@ from drylands.core.parameters import Count, Quantity
 from drylands.core.progress import Progress, Pulse, finish, per_piece
 from drylands.core.run import checked_seed
 from drylands.core.threads import thread_count
-from drylands.core.wording import amount, lower_first, span
+from drylands.core.wording import amount
 
 if TYPE_CHECKING:
     from drylands.core.model import Model
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 STAGES = 150
 """The most values that a ramp passes through each way."""
 _LEAST_SOWING = 0.02
+_MOST_MISFITS = 0.04
+"""The share of a path that may lie on the wrong side of the values that its sentence quotes."""
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,11 @@ class Ramp(Drawable):
     "back". `falls_at` and `recovers_at` are the parameter's values where the land becomes degraded and
     healthy again, and `width` is the gap between them; each is NaN if that does not happen, and `width` also
     if both lie on one leg. `area` is that between the legs, in the parameter's unit times the state's.
-    `sowing` is as in `ramp`.
+    `sowing` is as in `ramp`. `sentence` also names what was switched off.
+
+    Example:
+        >>> drylands.ramp(drylands.Savanna(), "grazing", 0, 0.8, rate=0.01).path.columns.tolist()
+        ['grazing', 'grass', 'leg']
     """
 
     sentence: str
@@ -67,14 +74,31 @@ def ramp(
 ) -> Ramp:
     """Move `parameter` from `start` to `stop` and back, by `rate` per unit of time.
 
-    Returns a `Ramp`. By default the range is the parameter's slider, from its greener end. The land starts
-    at its highest stable state. With `noise`, the model runs as it is set, `runs` times; without, it follows
-    its drift. A parameter of the noise itself always brings the noise with it.
+    The land starts at its highest stable state. A faster ramp draws a wider loop, since the land lags. What
+    remains as the ramp slows is hysteresis.
 
-    Bare soil never regrows by itself, so nearly bare land is sown with the share `sowing` of a replanting.
-    By default that is 2 %, or half as much again as it takes to recover at the greener end if that is more,
-    but never enough to count as healthy. A faster ramp draws a wider loop, since the land lags. What remains
-    as the ramp slows is hysteresis.
+    Args:
+        model: Any model. It is left as it is.
+        parameter: The one to move; by default the model's `control`.
+        start: Its first value, in its own unit; by default the greener end of its slider.
+        stop: The value at which it turns back; by default the slider's other end.
+        rate: Its change per unit of time. By default each way takes 100 times the model's `pace`.
+        sowing: The share of a replanting that nearly bare land is given, so that it can regrow. By default
+            2 %, or half as much again as it takes to recover at the greener end if that is more, but never
+            enough to count as healthy.
+        noise: Whether the model runs as it is set. By default it follows its drift, without noise or
+            recolonisation. A parameter of the noise itself always brings the noise with it.
+        runs: The runs to average where there is noise; 1 by default.
+        seed: Drawn afresh by default.
+        threads: All cores by default. It never changes the numbers.
+
+    Returns:
+        A `Ramp`.
+
+    Example:
+        >>> loop = drylands.ramp(drylands.Savanna(), "grazing", 0, 0.8, rate=0.002)
+        >>> loop.falls_at > loop.recovers_at
+        True
     """
     options: dict[str, Any] = {
         "sowing": sowing,
@@ -90,15 +114,10 @@ def default_leg_time(model: "Model") -> float:
     return 100 * model.pace
 
 
-def needs_noise(model: "Model", name: str) -> bool:
-    """Whether a parameter acts only through the noise."""
-    return name in model.calm or (model.applies(name) and not model.replace(**model.calm).applies(name))
-
-
 def ramp_ends(model: "Model", lever: Quantity) -> tuple[float, float]:
     """The slider's ends, the greener one first."""
     low, high = levers.fitting_ends(model, lever)
-    at_low, at_high = (_top_state(model.replace(**{lever.name: each}))[0] for each in (low, high))
+    at_low, at_high = (_top_state(model.replace(**{lever.name: end}))[0] for end in (low, high))
     if math.isclose(at_low, at_high):
         # Where the equilibria cannot tell, the model's own control is taken for rain, and others for harm.
         return (high, low) if lever.name == model.control else (low, high)
@@ -150,14 +169,15 @@ def ramp_steps(
     if sowing is None:
         sowing = default_sowing(model, lever, (start, stop))
     floors = _floors(model, check_number("sowing", sowing, 0, 1))
-    if noise or needs_noise(model, lever.name):
+    is_noisy = noise or needs_noise(model, lever.name)
+    if is_noisy:
         advance, longest = _noisy_land(model, floors, runs, seed, threads)
     else:
         advance, longest = _calm_land(model, floors)
     states, pulse = [advance(0)], Pulse()
 
     def result() -> Ramp:
-        return _measure(model, lever, times, values, np.array(states), sowing, seed)
+        return _measure(model, lever, times, values, np.array(states), sowing, seed, runs if is_noisy else 0)
 
     for stage, value in enumerate(held):
         model.update(**{lever.name: value})
@@ -188,8 +208,8 @@ def default_sowing(model: "Model", lever: Quantity, ends: tuple[float, float]) -
         if flow.healthy is not None:
             bare = flow.equilibria[0]
             sown = [
-                np.maximum(shares * planted.get(each.name, 0), bare[row])
-                for row, each in enumerate(model.states)
+                np.maximum(shares * planted.get(state.name, 0), bare[row])
+                for row, state in enumerate(model.states)
             ]
             enough += shares[finish(flow.fates(sown)) == flow.healthy][:1].tolist()
     return round(min(1.5 * min(enough), most) if enough else min(_LEAST_SOWING, most), 3)
@@ -201,13 +221,13 @@ def _floors(model: "Model", sowing: float) -> dict[str, float]:
 
 def _first_state(model: "Model", floors: dict[str, float]) -> dict[str, float]:
     pairs = zip(model.states, _top_state(model), strict=True)
-    return {each.name: max(float(value), floors.get(each.name, 0)) for each, value in pairs}
+    return {state.name: max(float(value), floors.get(state.name, 0)) for state, value in pairs}
 
 
 def _calm_land(model: "Model", floors: dict[str, float]) -> tuple[Callable[[int], float], int]:
     """A function that advances by some ticks and gives the headline state, and the most to ask at once."""
     flow = Flow(model)
-    floor = np.array([[floors.get(each.name, 0)] for each in model.states])
+    floor = np.array([[floors.get(variable.name, 0)] for variable in model.states])
     state = np.array(list(_first_state(model, floors).values()))[:, None]
 
     def advance(ticks: int) -> float:
@@ -233,7 +253,7 @@ def _noisy_land(
             bare = state[name].mean(axis=space, keepdims=True) < floors.get(name, 0)
             if bare.any():
                 run.set_state(
-                    **{each: np.maximum(state[each], floor * bare) for each, floor in floors.items()}
+                    **{sown: np.maximum(state[sown], floor * bare) for sown, floor in floors.items()}
                 )
             run.stretch(ticks * model.step, ticks * model.step, threads=threads)
         return float(run.state[name].mean())
@@ -254,51 +274,40 @@ def _crossing(states: Floats, level: float) -> float:
     return float(np.divide(highs, highs - lows, out=1.0 * (highs > 0), where=highs > lows).clip(0, 1).sum())
 
 
+def _crossings(values: Floats, states: Floats, level: float) -> Crossings:
+    healthy, turn = states > level, states.size // 2
+    farthest = int(states.argmin() if healthy[0] else states.argmax())
+    first, second = _crossing(states[: farthest + 1], level), farthest + _crossing(states[farthest:], level)
+    leaves, returns = np.interp([first, second], np.arange(states.size), values).tolist()
+    width = abs(returns - leaves) if first <= turn <= second else math.nan
+    readings = np.arange(states.size)
+    is_away = (readings > first) & ~(readings > second)
+    is_ragged = np.mean(is_away == (healthy == healthy[0])) > _MOST_MISFITS
+    times = np.count_nonzero(np.diff(healthy))
+    return Crossings(bool(healthy[0]), leaves, returns, width, first > turn, bool(is_ragged), int(times))
+
+
 def _measure(
-    model: "Model", lever: Quantity, times: Floats, values: Floats, states: Floats, sowing: float, seed: int
+    model: "Model",
+    lever: Quantity,
+    times: Floats,
+    values: Floats,
+    states: Floats,
+    sowing: float,
+    seed: int,
+    noisy_runs: int,
 ) -> Ramp:
-    turn, done, level = times.size // 2, states.size, model.degraded_level
+    turn, done = times.size // 2, states.size
     columns = {lever.name: values[:done], model.states[0].name: states}
     path = pd.DataFrame(columns, pd.Index(times[:done], name="time"))
     path["leg"] = np.where(np.arange(done) <= turn, "out", "back")
     rate = float(abs(values[turn] - values[0]) / times[turn])
-    falls = recovers = width = math.nan
     at_start = model.replace(**{lever.name: values[0]})
-    if done < times.size:
-        sentence = "The ramp is under way."
-        return Ramp(
-            sentence, lever.name, rate, falls, recovers, width, math.nan, sowing, seed, path, at_start
-        )
-    if level is None:
-        finding = (
-            f"{lower_first(model.states[0].label)} only lags behind it: this mode has no plants to degrade"
-        )
-    else:
-        starts_healthy = bool(states[0] > level)
-        farthest = int(states.argmin() if starts_healthy else states.argmax())
-        first, second = (
-            _crossing(states[: farthest + 1], level),
-            farthest + _crossing(states[farthest:], level),
-        )
-        leaves, returns = (float(np.interp(each, np.arange(done), values)) for each in (first, second))
-        falls, recovers = (leaves, returns) if starts_healthy else (returns, leaves)
-        width = abs(returns - leaves) if first <= turn <= second else math.nan
-        finding = _finding(lever, starts_healthy, leaves, returns, width, late=first > turn)
-    sentence = f"With {lower_first(lever.label)} taking {span(model, times[turn])} each way, {finding}."
-    area = abs(float(np.trapezoid(states, values)))
-    return Ramp(sentence, lever.name, rate, falls, recovers, width, area, sowing, seed, path, at_start)
-
-
-def _finding(
-    lever: Quantity, starts_healthy: bool, leaves: float, returns: float, width: float, late: bool
-) -> str:
-    verb, verb_back, ends = (
-        ("degrades", "recovers", "degraded") if starts_healthy else ("recovers", "degrades", "healthy")
-    )
-    if math.isnan(leaves):
-        return f"the land never {verb}"
-    leaving = f"the land {verb} {'only on the way back, ' * late}at {amount(leaves, lever.unit)}"
-    if math.isnan(returns):
-        return f"{leaving}, and is still {ends} when the ramp is over"
-    gap = "" if math.isnan(width) else f": a gap of {amount(width, lever.unit)}"
-    return f"{leaving} and {verb_back} at {amount(returns, lever.unit)}{gap}"
+    sentence, found, area = "The ramp is under way.", Crossings(), math.nan
+    if done == times.size:
+        if model.degraded_level is not None:
+            found = _crossings(values, states, model.degraded_level)
+        sentence = ramp_sentence(model, lever, np.ptp(values), times[turn], found, sowing, noisy_runs)
+        area = abs(float(np.trapezoid(states, values)))
+    falls, recovers = (found.leaves, found.returns) if found.starts_healthy else (found.returns, found.leaves)
+    return Ramp(sentence, lever.name, rate, falls, recovers, found.width, area, sowing, seed, path, at_start)

@@ -11,12 +11,11 @@ import pandas as pd
 from drylands.analysis import levers
 from drylands.analysis.stability.flow import Flow
 from drylands.analysis.stability.portraits import PhasePlane, phase_plane, potential
+from drylands.analysis.stability.sentences import resilience_sentence
 from drylands.core.bifurcation import Bifurcation, SpecialPoint
 from drylands.core.description import Floats
 from drylands.core.drawable import Drawable
-from drylands.core.parameters import Quantity
 from drylands.core.progress import Progress, finish, stage
-from drylands.core.wording import amount, lower_first, percent, span
 
 if TYPE_CHECKING:
     from drylands.core.model import Model
@@ -26,15 +25,23 @@ _ALMOST_ALL = 1 - 1e-6
 
 @dataclass(frozen=True)
 class Resilience(Drawable):
-    """The resilience of the highest stable state without noise, on uniform land.
+    """The resilience of the highest stable state, on uniform land and with `model.calm` applied.
 
-    `state` is that equilibrium, or None where only bare soil is stable. `fold` is the value of `parameter`
+    That switches off all noise, and the savanna's recolonisation; `sentence` names what it took away.
+
+    `state` is that equilibrium, or None where no green state is stable. `fold` is the value of `parameter`
     at which it vanishes (or, if there is none now, appears), and `distance` how far that is from the present
-    value. `return_time` is the time in which a small loss shrinks to 1/e of its size. `smallest_shock` is the
-    least share of the vegetation whose removal sends the land to another state. A measure that has no
-    meaning is NaN, and `sentence` says why.
+    value. `return_time` is the time in which the slowest part of a small loss shrinks to 1/e of its size,
+    and `healing_time` that in which the headline state's own loss does: grass can heal long before its
+    roots. `smallest_shock` is the least share of the vegetation whose removal sends the land to another
+    state. A measure that has no meaning is NaN, and `sentence` says why.
 
     Where the plants move no other state there is a `potential`; otherwise there is a `phase_plane`.
+
+    Example:
+        >>> found = drylands.resilience(drylands.NoiseStability(rainfall_mean=290))
+        >>> round(found.fold), round(found.return_time), round(found.smallest_shock, 2)
+        (260, 67, 0.3)
     """
 
     sentence: str
@@ -47,18 +54,27 @@ class Resilience(Drawable):
     bifurcation: Bifurcation = field(repr=False)
     potential: pd.Series | None = field(default=None, repr=False)
     phase_plane: PhasePlane | None = field(default=None, repr=False)
+    healing_time: float = math.nan
     model: "Model | None" = field(default=None, repr=False, compare=False)
 
 
 def resilience(model: "Model", parameter: str | None = None) -> Resilience:
     """Measure how firmly the land holds its state when all noise is taken away.
 
-    Returns a `Resilience`. The fold is sought along `parameter` (by default the one along which the model
-    tips), within its slider's range.
-
     The return time is -1/Re λ for the slowest eigenvalue λ of the drift's Jacobian, or -1/ln|1 + λ| for a
     model that moves by whole steps. States that the plants do not move are left out of it. A shock is that
     of `Run.clear`. With noise, land can tip well before the fold: `risk` measures that.
+
+    Args:
+        model: Any model. Its noise, and the savanna's recolonisation, are switched off in a copy.
+        parameter: The one along whose slider the fold is sought; by default the model's `control`.
+
+    Returns:
+        A `Resilience`, with its times in the model's `time_unit`.
+
+    Example:
+        >>> drylands.resilience(drylands.NoiseStability(rainfall_mean=290)).sentence
+        'With rain variability switched off, rainfall can fall by 30 mm, to 260 mm, before the land tips; ...'
     """
     return finish(resilience_steps(model, parameter))
 
@@ -66,21 +82,23 @@ def resilience(model: "Model", parameter: str | None = None) -> Resilience:
 def resilience_steps(model: "Model", parameter: str | None = None) -> Iterator[Progress[Resilience]]:
     """`resilience`: the measures first, and then the picture."""
     lever, flow = levers.lever(model, parameter), Flow(model)
-    now, healthy, model = float(getattr(model, lever.name)), flow.healthy, flow.model
-    diagram = model.bifurcation(lever.name, *levers.ends(model, lever, None, None))
+    now, healthy = float(getattr(model, lever.name)), flow.healthy
+    diagram = flow.model.bifurcation(lever.name, *levers.ends(flow.model, lever, None, None))
     yield Progress(0.2)
     edge = _edge(diagram, now, flow)
     fold = edge.value if edge and edge.kind == "fold" else math.nan
-    state, return_time, shock = None, math.nan, math.nan
+    state, return_time, healing_time, shock = None, math.nan, math.nan, math.nan
     if healthy is not None:
         rest = flow.equilibria[healthy]
-        state = {each.name: float(value) for each, value in zip(model.states, rest, strict=True)}
+        state = {variable.name: float(value) for variable, value in zip(model.states, rest, strict=True)}
         slowest = float(flow.rates(rest).min())
         return_time = 1 / slowest if slowest > 0 else math.inf
+        healing_time = _healing_time(flow, rest, return_time)
         shock = yield from _smallest_shock(flow, healthy)
-    sentence = _sentence(flow, lever, edge, return_time, shock)
+    sentence = resilience_sentence(model, flow, lever, edge, healing_time, shock)
+    measures = (fold, abs(fold - now), return_time, shock)
     result = Resilience(
-        sentence, state, lever.name, fold, abs(fold - now), return_time, shock, diagram, model=model
+        sentence, state, lever.name, *measures, diagram, healing_time=healing_time, model=flow.model
     )
     if len(flow.moving) == 1:
         yield Progress(1.0, replace(result, potential=potential(flow)))
@@ -92,25 +110,45 @@ def resilience_steps(model: "Model", parameter: str | None = None) -> Iterator[P
 
 def shocked(flow: Flow, state: Floats, shares: Any) -> Floats:
     """`state` after the removal of each share of the vegetation, a column for each."""
-    cleared = np.array([each.name in flow.model.cleared_states() for each in flow.model.states])
+    cleared = np.array([variable.name in flow.model.cleared_states() for variable in flow.model.states])
     return state[:, None] * (1 - cleared[:, None] * np.atleast_1d(shares))
+
+
+def _healing_time(flow: Flow, rest: Floats, return_time: float) -> float:
+    """When the headline state's loss, after a small shock, last exceeds 1/e of its first size."""
+    if len(flow.moving) == 1 or math.isinf(return_time):
+        return return_time
+    from scipy.linalg import expm
+
+    step, jacobian = flow.model.step, flow.jacobian(rest)[np.ix_(flow.moving, flow.moving)]
+    times = np.append(0, np.geomspace(0.1 * flow.quickest_time, 10 * max(return_time, step), 200))
+    if flow.is_map:
+        times = step * np.unique(np.round(times / step))
+        one_step = np.eye(len(jacobian)) + step * jacobian
+        spreads = np.array([np.linalg.matrix_power(one_step, round(time / step)) for time in times])
+    else:
+        spreads = expm(np.multiply.outer(times, jacobian))
+    loss = (rest - shocked(flow, rest, 1)[:, 0])[flow.moving]
+    shrunk = -np.log(np.maximum(np.abs(spreads[:, 0] @ loss) / loss[0], 1e-300))
+    last = np.flatnonzero(shrunk < 1)[-1]
+    return float(np.interp(1, shrunk[last : last + 2], times[last : last + 2]))
 
 
 def _edge(diagram: Bifurcation, now: float, flow: Flow) -> SpecialPoint | None:
     """The nearest special point at which the healthy state ends or, if there is none, one begins."""
     floor = max(flow.model.bare_level, 0)
-    living = [each for each in diagram.segments if each.stable and each.states[:, 0].max() > floor]
+    living = [branch for branch in diagram.segments if branch.stable and branch.states[:, 0].max() > floor]
     if flow.healthy is not None:
-        present = [each for each in living if each.values[0] <= now <= each.values[-1]]
-        living = sorted(present, key=lambda each: np.interp(now, each.values, each.states[:, 0]))[-1:]
+        present = [branch for branch in living if branch.values[0] <= now <= branch.values[-1]]
+        living = sorted(present, key=lambda branch: np.interp(now, branch.values, branch.states[:, 0]))[-1:]
     touching = [
         point
         for point in diagram.points
-        for each in living
+        for branch in living
         for end in (0, -1)
         if point.kind != "maxwell"
-        and abs(point.value - each.values[end]) <= 1e-8 * (np.ptp(each.values) + abs(point.value))
-        and abs(point.state[0] - each.states[end, 0]) <= 0.01 * flow.scale[0]
+        and abs(point.value - branch.values[end]) <= 1e-8 * (np.ptp(branch.values) + abs(point.value))
+        and abs(point.state[0] - branch.states[end, 0]) <= 0.01 * flow.scale[0]
     ]
     return min(touching, key=lambda point: (point.kind != "fold", abs(point.value - now)), default=None)
 
@@ -133,49 +171,3 @@ def _smallest_shock(flow: Flow, healthy: int) -> Generator[Progress[Resilience],
             return math.nan if fatal == _ALMOST_ALL else fatal
         harmless, fatal = float(shares[max(tipped[0] - 1, 0)]), float(shares[tipped[0]])
     return fatal
-
-
-def _sentence(
-    flow: Flow, lever: Quantity, edge: SpecialPoint | None, return_time: float, shock: float
-) -> str:
-    model, name = flow.model, lower_first(lever.label)
-    now = getattr(model, lever.name)
-    move = ""
-    if edge:
-        direction = "rise" if edge.value > now else "fall"
-        move = (
-            f"{direction} by {amount(abs(edge.value - now), lever.unit)}, to {amount(edge.value, lever.unit)}"
-        )
-    if flow.top is None:
-        return (
-            "Without randomness the land settles at no steady state, so these measures have no meaning here."
-        )
-    if flow.healthy is None:
-        cure = (
-            f"{lever.label} would have to {move}, for plants to last."
-            if edge
-            else f"No setting of {name} on its slider lets plants last."
-        )
-        return f"Without randomness only bare soil lasts here, so there is no resilience to measure. {cure}"
-    if edge is None:
-        margin = f"no setting of {name} on its slider makes the land tip."
-    elif edge.kind == "fold":
-        margin = f"{name} can {move}, before the land tips."
-    elif edge.kind == "transcritical":
-        margin = f"there is no sudden tipping point: the plants fade gradually should {name} {move}."
-    else:
-        margin = f"there is no tipping point, but the land would start to swing should {name} {move}."
-    if model.degraded_level is None:
-        state, time = lower_first(model.states[0].label), span(model, return_time, 2)
-        return f"This mode has no plants to tip. A small change in {state} fades in about {time}."
-    healing = (
-        f"A small loss takes about {span(model, return_time, 2)} to shrink by two thirds"
-        if math.isfinite(return_time)
-        else "A small loss no longer heals"
-    )
-    breaking = (
-        "no shock short of losing every plant tips the land"
-        if math.isnan(shock)
-        else f"losing {percent(shock)} of the plants at once tips the land"
-    )
-    return f"Without randomness, {margin} {healing}, and {breaking}."

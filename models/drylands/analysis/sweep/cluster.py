@@ -6,7 +6,7 @@ import logging
 import queue
 import time
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
 from typing import Any
 
@@ -21,11 +21,10 @@ _SECONDS_BETWEEN_CHECKS = 2.0
 _log = logging.getLogger("drylands")
 
 
-def on_cluster(plan: Plan, cells: Sequence[int], address: str) -> Iterator[Rows]:
+def on_cluster(plan: Plan, cells: Sequence[int], address: str) -> Generator[Rows, None, None]:
     """Yield cells as they finish, and none every tenth of a second meanwhile. Dask redoes a lost worker's."""
     # Enough tasks to keep a large cluster busy, each worth the scheduler's trouble.
-    size = max(1, min(int(_TASK_SECONDS / plan.cell_seconds()), len(cells) // 64))
-    tasks = (cells[start : start + size] for start in range(0, len(cells), size))
+    tasks = plan.tasks(cells, _TASK_SECONDS, fewest=64)
     with _connect(address) as client:
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         under_way: set[Any] = set()

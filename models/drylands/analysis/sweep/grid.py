@@ -6,7 +6,7 @@ import math
 import os
 import threading
 import time
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Generator, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,16 +21,22 @@ from drylands.analysis.sweep.plan import Plan, Rows, compute, make_plan
 from drylands.analysis.sweep.summaries import summaries
 from drylands.core.description import Floats
 from drylands.core.drawable import Drawable
-from drylands.core.progress import PIECE_SECONDS, Progress, finish, per_piece
+from drylands.core.progress import PIECE_SECONDS, Progress, finish
 from drylands.core.results import labelled, provenance
 from drylands.core.run import checked_seed
 from drylands.core.threads import thread_count
-from drylands.core.wording import amount, counted, figure, lower_first, percent, span
+from drylands.core.wording import counted, lower_first, percent, span, state_amount
 
 if TYPE_CHECKING:
     import xarray as xr
 
     from drylands.core.model import Model
+
+SENTENCES = {
+    "range": "Over {settings}, the {what} runs from {low} to {high}, judged by {runs} at each.",
+    "level": "Over {settings}, the {what} stays at {high}, judged by {runs} at each.",
+    "blank": "After {settings}, none has values that suit each other.",
+}
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,11 @@ class Sweep(Drawable):
     `data` has a dimension for each varied parameter and a variable for each summary, with units in their
     attrs, and the model, its parameters, the seed and the version in its own. A cell is NaN where its values
     do not suit each other. `finished` marks the cells done, of which `resumed` came from a checkpoint.
+
+    Example:
+        >>> found = drylands.sweep(drylands.Savanna(), {"grazing": [0.1, 0.3]}, 30, runs=20, seed=1)
+        >>> found.data["chance_of_degradation"].dims
+        ('grazing',)
     """
 
     sentence: str
@@ -64,12 +75,25 @@ def sweep(
 ) -> Sweep:
     """Simulate `runs` runs at every combination of the values in `vary`, and sum each ensemble up.
 
-    Returns a `Sweep`. Every cell uses the same seed, and so meets the same weather. `level` and `lasting`
-    say what counts as degraded, as in `risk`.
+    Args:
+        model: Any model. It gives the parameters that are not varied.
+        vary: Values by numeric parameter, each in its own unit.
+        duration: The length of each run, in the model's `time_unit`.
+        runs: Runs at each setting; 100 by default.
+        seed: By default the checkpoint's, or else drawn afresh. Every cell meets the same luck.
+        level: The headline state at or below which land is degraded; by default the model's own.
+        lasting: The time for which it must stay there; 5 by default.
+        threads: All cores by default. It never changes the numbers.
+        scheduler: The address of a Dask scheduler. By default the cells run here.
+        checkpoint: A file that keeps each finished cell, so that the same call later computes only the
+            rest. It is left in place. None by default.
 
-    Cells run on `threads`, or on the Dask cluster whose `scheduler` address is given. With a `checkpoint`
-    file, each finished cell is kept there, and the same call later computes only the rest; if `seed` is
-    None, it takes the checkpoint's. The file is left in place.
+    Returns:
+        A `Sweep`.
+
+    Example:
+        >>> drylands.sweep(drylands.Savanna(), {"grazing": [0, 0.8]}, 30, runs=20, seed=1).sentence
+        'Over 2 settings, the chance ... runs from 0 % to 100 %, judged by 20 runs at each.'
     """
     options: dict[str, Any] = {"threads": threads, "scheduler": scheduler, "checkpoint": checkpoint}
     return finish(sweep_steps(model, vary, duration, runs, seed, level=level, lasting=lasting, **options))
@@ -108,7 +132,7 @@ def sweep_steps(
     order = plan.order()
     wanted = order[~finished[order]].tolist()
     if scheduler is not None and wanted:
-        source: Any = on_cluster(plan, wanted, scheduler)
+        source = on_cluster(plan, wanted, scheduler)
     else:
         source = _in_turn(plan, wanted) if threads == 1 else _on_threads(plan, wanted, threads)
     reported, next_report = done, time.perf_counter() + PIECE_SECONDS
@@ -126,7 +150,7 @@ def sweep_steps(
     yield Progress(1.0, _result(plan, table, finished, resumed))
 
 
-def _in_turn(plan: Plan, cells: Sequence[int]) -> Iterator[Rows]:
+def _in_turn(plan: Plan, cells: Sequence[int]) -> Generator[Rows, None, None]:
     for cell in cells:
         for step in plan.cell(cell):
             values = step.result
@@ -135,9 +159,8 @@ def _in_turn(plan: Plan, cells: Sequence[int]) -> Iterator[Rows]:
         yield {cell: values}
 
 
-def _on_threads(plan: Plan, cells: Sequence[int], threads: int) -> Iterator[Rows]:
-    size = max(1, min(per_piece(plan.cell_seconds()), len(cells) // (4 * threads)))
-    tasks = (cells[start : start + size] for start in range(0, len(cells), size))
+def _on_threads(plan: Plan, cells: Sequence[int], threads: int) -> Generator[Rows, None, None]:
+    tasks = plan.tasks(cells, PIECE_SECONDS, fewest=4 * threads)
     stopped = threading.Event()
     under_way: set[Future[Rows]] = set()
     with ThreadPoolExecutor(threads) as pool:
@@ -148,7 +171,7 @@ def _on_threads(plan: Plan, cells: Sequence[int], threads: int) -> Iterator[Rows
                 if not under_way:
                     return
                 finished, under_way = wait(under_way, PIECE_SECONDS, FIRST_COMPLETED)
-                yield {cell: row for each in finished for cell, row in each.result().items()}
+                yield {cell: row for task in finished for cell, row in task.result().items()}
         finally:
             stopped.set()
 
@@ -162,12 +185,14 @@ def _result(plan: Plan, table: Floats, finished: NDArray[np.bool_], resumed: int
         name: (
             dims,
             table[:, column].reshape(plan.shape).copy(),
-            labelled(each.label, each.unit),
+            labelled(summary.label, summary.unit),
         )
-        for column, (name, each) in enumerate(described.items())
+        for column, (name, summary) in enumerate(described.items())
     }
     levers = {name: model.parameter(name) for name in dims}
-    coords = {name: (name, plan.axes[name], labelled(each.label, each.unit)) for name, each in levers.items()}
+    coords = {
+        name: (name, plan.axes[name], labelled(lever.label, lever.unit)) for name, lever in levers.items()
+    }
     attrs = {name: value for name, value in provenance(model, plan.seed).items() if name not in dims}
     attrs |= {"duration": plan.duration, "time_unit": model.time_unit, "runs": plan.runs}
     if plan.rule:
@@ -184,15 +209,17 @@ def _sentence(plan: Plan, model: "Model", first_summary: Floats, cells: int) -> 
     if first_summary.size < cells:
         settings = f"{first_summary.size:,} of {settings}"
     if not values.size:
-        return f"After {settings}, none has values that suit each other."
-    summary = next(iter(summaries(model).values()))
-    if summary.is_share:
-        what = f"{lower_first(summary.label)} within {span(model, plan.duration, 6)}"
-        low, high = percent(values.min()), percent(values.max())
+        return SENTENCES["blank"].format(settings=settings)
+    duration, ends = span(model, plan.duration, 6), (values.min(), values.max())
+    what = lower_first(next(iter(summaries(model).values())).label)
+    if plan.rule:
+        what, (low, high) = f"{what} within {duration}", map(percent, ends)
     else:
-        what, low, high = lower_first(summary.label), figure(values.min()), amount(values.max(), summary.unit)
-    extent = f"is always {high}" if values.min() == values.max() else f"runs from {low} to {high}"
-    blank = first_summary.size - values.size
-    return f"Over {settings}, the {what} {extent}." + (
-        f" Settings whose values do not suit each other are left blank: {blank:,} of them." if blank else ""
+        what = f"{what} in the second half of {duration}"
+        low, high = (state_amount(model.states[0], end) for end in ends)
+    sentence = SENTENCES["level" if low == high else "range"].format(
+        settings=settings, what=what, low=low, high=high, runs=counted(plan.runs, "run")
     )
+    if blank := first_summary.size - values.size:
+        sentence += f" Settings whose values do not suit each other are left blank: {blank:,} of them."
+    return sentence

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -79,6 +79,11 @@ class Plan:
         changes = [dict(zip(self.axes, each, strict=True)) for each in corners]
         models = [model, *(model.replace(**each) for each in changes if levers.fits(model, **each))]
         return _SECONDS_A_CELL + self.runs * max(run_seconds(each, self.duration) for each in models)
+
+    def tasks(self, cells: Sequence[int], seconds: float, fewest: int) -> Iterator[Sequence[int]]:
+        """Cut cells into tasks of about `seconds`, or shorter ones if that leaves under `fewest`."""
+        size = max(1, min(int(seconds / self.cell_seconds()), len(cells) // fewest))
+        return (cells[start : start + size] for start in range(0, len(cells), size))
 
     def cell(self, cell: int) -> Iterable[Progress[list[float]]]:
         """One cell's summaries: NaN if its values do not suit each other."""

@@ -36,7 +36,7 @@ def test_cover_matches_its_closed_forms():
     assert (found.fold, found.distance, found.smallest_shock) == pytest.approx((260, 30, 0.3))
     assert found.return_time == pytest.approx(1 / (0.05 * 0.3), rel=1e-6)
     assert found.sentence.startswith(
-        "Without randomness, rainfall can fall by 30 mm, to 260 mm, before the land tips."
+        "With rain variability switched off, rainfall can fall by 30 mm, to 260 mm, before the land tips;"
     )
 
 
@@ -111,12 +111,12 @@ def test_states_that_cannot_exist_are_left_out_of_the_plane():
     [
         (
             WaterVegetation(),
-            "only bare soil lasts here, so there is no resilience to measure. Rainfall would",
+            "only bare soil lasts here, so there is no resilience to measure; rainfall would",
         ),
-        (WaterVegetation(plant="grass"), "No setting of rainfall on its slider lets plants last"),
+        (WaterVegetation(plant="grass"), "no setting of rainfall on its slider lets plants"),
         (SoilMoisture(timescale="daily"), "no plants to tip"),
-        (Lattice(stress=-1), "no shock short of losing every plant"),
-        (Lattice(facilitation=0), "no sudden tipping point"),
+        (Lattice(stress=-1), "no partial loss"),
+        (Lattice(facilitation=0), "fade gradually"),
     ],
 )
 def test_it_says_where_a_measure_has_no_meaning(model, words):
