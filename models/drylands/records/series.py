@@ -14,7 +14,7 @@ from drylands.core.errors import InputError, quoted
 from drylands.core.wording import counted, figure
 from drylands.records import seasons
 from drylands.records.files.source import File, load
-from drylands.records.netcdf.detect import check_position, is_netcdf
+from drylands.records.netcdf.detect import check_position, is_netcdf, peekable
 from drylands.records.rain.codes import declared_codes
 from drylands.records.reading import Choice, Reading, left_out_choice, series_choice
 from drylands.records.tables.candidates import find_candidates
@@ -140,12 +140,12 @@ def read_series(
     if not isinstance(time, str | None):
         raise InputError(f"time must be a column's name, not {quoted(time)}.")
     position = check_position(latitude, longitude)
-    if is_netcdf(path):
+    if is_netcdf(path := peekable(path)):
         from drylands.records.netcdf import reading  # Only now, since xarray is slow to load.
 
         if time is not None:
             raise InputError("time picks a column of a table. A NetCDF file names its own time.")
-        return _by_year(_directed(reading.read_series(path, series, position), direction), yearly)
+        return _by_year(_directed(*reading.read_series(path, series, position, direction)), yearly)
     source = load(path)
     if position:
         raise InputError("latitude and longitude pick a place in a NetCDF file, and this is not one.")
@@ -162,7 +162,7 @@ def read_series(
                 label, times = axis.label, np.repeat(axis.times[chosen.rows], len(chosen.columns))
                 direction = direction or axis.direction(text)
             record = SeriesRecord(
-                _averaged(pd.Series(values, times, name=chosen.name).rename_axis(label), chosen.parts, notes),
+                averaged(pd.Series(values, times, name=chosen.name).rename_axis(label), chosen.parts, notes),
                 chosen.name,
                 label,
                 calendar=axis is None or (axis.is_calendar and direction == "forward"),
@@ -252,7 +252,7 @@ def _values(pick: Pick, text: list[str], decimal: str | None, notes: list[str]) 
     return np.where(coded, np.nan, values)
 
 
-def _averaged(listed: pd.Series, parts: int, notes: list[str]) -> pd.Series:
+def averaged(listed: pd.Series, parts: int, notes: list[str]) -> pd.Series:
     """One value a time, earliest first. `parts` is how many series were asked to be averaged."""
     listed = listed[np.isfinite(listed.index)].dropna()
     if listed.empty:

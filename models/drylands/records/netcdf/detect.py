@@ -1,5 +1,6 @@
 """Telling a NetCDF file by its first bytes, and the place that is asked of it."""
 
+import contextlib
 import gzip
 import io
 import os
@@ -42,6 +43,28 @@ def check_position(latitude: float | None, longitude: float | None) -> Position 
     if latitude is None or longitude is None:
         raise InputError("latitude and longitude go together. Give both.")
     return check_number("latitude", latitude, -90, 90), check_number("longitude", longitude, -180, 360)
+
+
+class _Stream(io.RawIOBase):
+    def __init__(self, file: Any) -> None:
+        self._file, self.name = file, getattr(file, "name", "")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        piece = self._file.read(len(buffer))
+        buffer[: len(piece)] = piece
+        return len(piece)
+
+
+def peekable(file: Any) -> Any:
+    """The file, with a buffer before it if its first bytes could not otherwise be read twice."""
+    with contextlib.suppress(AttributeError, OSError, TypeError, ValueError):
+        can_return = hasattr(file, "peek") or (hasattr(file, "seekable") and file.seekable())
+        if not can_return and isinstance(file.read(0), bytes):
+            return io.BufferedReader(_Stream(file))
+    return file
 
 
 def is_netcdf(file: Any) -> bool:

@@ -1,12 +1,12 @@
 """Records from NetCDF files."""
 
-import re
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from drylands.core.description import Floats
-from drylands.core.errors import InputError, quoted
+from drylands.core.errors import InputError
 from drylands.records.files.source import File
 from drylands.records.netcdf.choosing import Picked, pick
 from drylands.records.netcdf.detect import Position
@@ -18,19 +18,15 @@ from drylands.records.rain import totals
 from drylands.records.rain.record import RainfallRecord
 from drylands.records.rain.summing import complete_years
 from drylands.records.rain.units import Unit
-from drylands.records.series import SeriesRecord
+from drylands.records.reading import Choice, Reading, series_choice
+from drylands.records.series import SeriesRecord, averaged
+from drylands.records.tables.cells import Ints
+from drylands.records.time.axes import Axis
 from drylands.records.time.calendars import Step
 from drylands.records.time.dates import first_day
 
 _ROUNDING_MM = 0.1
 """Packing and a model's own arithmetic leave dry spells up to this far below zero."""
-_AGE = re.compile(r"\b(?:age|ago|before|bp|b2k|ka|kyr ?bp|ma|bce?)\b", re.IGNORECASE)
-_STEPS: dict[str, Step] = {
-    "five-day": "five-day",
-    "ten-day": "ten-day",
-    "monthly": "monthly",
-    "annual": "annual",
-}
 
 
 def read_rainfall(
@@ -38,27 +34,31 @@ def read_rainfall(
     series: str | None,
     position: Position | None,
     told: Unit | None,
-    year_start: int,
+    year_start: int | None,
     allow_missing: float,
 ) -> RainfallRecord:
     with opened(file) as netcdf:
         question = "Nothing in the file looks like rainfall. Which one is your rain?"
         picked = pick(netcdf, series, position, lambda names: likely_rain(netcdf, names), question)
         notes = picked.notes
-        amounts = read_amounts(netcdf, picked, notes)
+        amounts, found = read_amounts(netcdf, picked, notes), _found(netcdf, picked)
     periods, calendar = amounts.periods, amounts.calendar
-    step = _STEPS.get(periods.step, "daily")
+    step = cast(Step, periods.step.removeprefix("sub-"))
     unit = settle_unit(amounts, told, notes)
-    rain = _possible(amounts.millimetres(unit), step, unit, notes)
-    if not np.allclose(amounts.millimetres(unit), amounts.values * unit.millimetres, equal_nan=True):
+    rain = amounts.millimetres(unit)
+    if not np.allclose(rain, amounts.values * unit.millimetres, equal_nan=True):
         notes.append(f"The values are rates in {unit}, so each was multiplied by the time it lasts.")
+    rain = _possible(rain, step, unit, notes)
     if calendar.name in YEAR_DAYS:
         notes.append(f"The file's years have {YEAR_DAYS[calendar.name]} days, and were totalled as they are.")
     if periods.step == "sub-daily":
         rain, periods = _whole_days(rain, periods, notes)
     if step == "annual":
-        years, year_start = _given_years(rain, periods, calendar, year_start)
+        months = calendar.month(periods.start)
+        year_start = year_start or int(months[0] % 12) + 1
+        years = _given_years(rain, months, year_start)
     else:
+        year_start = year_start or 1
         years = totals.summed_years(_by_month(rain, periods, calendar), step, year_start, allow_missing)
     annual = complete_years(years, step, notes)
     return RainfallRecord(
@@ -73,6 +73,7 @@ def read_rainfall(
         filled=years.filled,
         notes=tuple(notes),
         other_series=picked.others,
+        found=found,
     )
 
 
@@ -109,62 +110,69 @@ def _by_month(rain: Floats, periods: Periods, calendar: Calendar) -> totals.Read
     return totals.Readings(first_day(months), lengths, sums, set())
 
 
-def _given_years(rain: Floats, periods: Periods, calendar: Calendar, asked: int) -> tuple[totals.Years, int]:
-    months = calendar.month(periods.start)
-    year_start = int(months[0] % 12) + 1
-    if asked not in (1, year_start):
+def _given_years(rain: Floats, months: Ints, year_start: int) -> totals.Years:
+    if months[0] % 12 + 1 != year_start:
         raise InputError(
             "The file holds yearly totals, so its year cannot be made to start in another month."
         )
-    start = first_day(months)
-    return totals.annual_years(
-        totals.Readings(start, first_day(months + 12) - start, rain, set())
-    ), year_start
+    start, end = first_day(months), first_day(months + 12)
+    return totals.annual_years(totals.Readings(start, end - start, rain, set()))
 
 
-def read_series(file: File, series: str | None, position: Position | None) -> SeriesRecord:
+def _found(netcdf: NetCDF, picked: Picked) -> Reading:
+    def described(name: str, *attributes: str) -> str:
+        details = "; ".join(filter(None, (netcdf.text(name, attribute)[:80] for attribute in attributes)))
+        return f"{name} ({details})" if details else name
+
+    choices = [series_choice(picked.name, picked.others)]
+    choices.append(Choice("Variable", described(picked.variable, "long_name", "units")))
+    if picked.place:
+        choices.append(Choice("Place", picked.place))
+    choices.append(Choice("Time", described(picked.time, "units", "calendar")))
+    return Reading(tuple(choices))
+
+
+def read_series(
+    file: File, series: str | None, position: Position | None, direction: str | None
+) -> tuple[SeriesRecord, str | None]:
+    """The record with its smallest time first, and the direction in which that time runs."""
     with opened(file) as netcdf:
         picked = pick(netcdf, series, position, lambda names: _likely_series(netcdf, names), "")
-        times, label, is_dated = _axis(netcdf, picked)
-    ages, notes = not is_dated and bool(_AGE.search(label)), picked.notes
-    listed = pd.Series(picked.values, times)[np.isfinite(times)].dropna()
-    if listed.empty:
-        raise InputError(f"Every value of {quoted(picked.name)} is missing.")
-    values = listed.groupby(level=0).mean().sort_index(ascending=not ages)
-    if len(values) < len(listed):
-        notes.append(f"Values that share a time were averaged: {len(listed):,} became {len(values):,}.")
-    if ages:
-        notes.append(f"{quoted(label)} counts backwards, so the largest comes first.")
-    return SeriesRecord(
-        values.rename(picked.name).rename_axis(label),
-        name=picked.name,
-        time_label=label,
-        ages=ages,
-        calendar=is_dated,
-        notes=tuple(notes),
+        axis, is_dated = _axis(netcdf, picked)
+        if not is_dated:
+            direction = direction or axis.direction([])
+        found = _found(netcdf, picked)
+    listed = pd.Series(picked.values, axis.times, name=picked.name).rename_axis(axis.label)
+    record = SeriesRecord(
+        averaged(listed, 0, picked.notes),
+        picked.name,
+        axis.label,
+        calendar=is_dated or (axis.is_calendar and direction == "forward"),
+        notes=tuple(picked.notes),
         other_series=picked.others,
+        found=found,
     )
+    return record, direction
 
 
 def _likely_series(netcdf: NetCDF, names: list[str]) -> list[str]:
     """All but flags, what only qualifies another variable, and the maps beside a result's own series."""
     aside = {word for name in names for word in netcdf.text(name, "ancillary_variables").split()}
-    aside |= {f"{name}_field" for name in names} | {
-        name for name in names if netcdf.text(name, "flag_meanings")
-    }
+    aside |= {name for name in names if netcdf.text(name, "flag_meanings")}
+    aside |= {f"{name}_field" for name in names}
     return [name for name in names if name not in aside] or names
 
 
-def _axis(netcdf: NetCDF, picked: Picked) -> tuple[Floats, str, bool]:
-    """Each value's time, the times' label, and whether they are calendar years."""
+def _axis(netcdf: NetCDF, picked: Picked) -> tuple[Axis, bool]:
+    """Each value's time, and whether the file gives them as dates."""
     times = read_times(netcdf, picked.time)
     if times is None:
         label = netcdf.text(picked.time, "long_name") or picked.time
         unit = netcdf.text(picked.time, "units_in_words") or netcdf.text(picked.time, "units")
-        return netcdf.numbers(picked.time), label if unit in ("", "1") else f"{label} ({unit})", False
+        return Axis(label if unit in ("", "1") else f"{label} ({unit})", netcdf.numbers(picked.time)), False
     periods, years = find_periods(times), np.full(len(times.known), np.nan)
     if periods and periods.step in ("monthly", "annual"):
         years[times.known] = 1970 + times.calendar.month(periods.start) / 12
     else:
         years[times.known] = times.calendar.years(times.minutes)
-    return years, "Year", True
+    return Axis("Year", years), True

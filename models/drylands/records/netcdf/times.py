@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from drylands.core.description import Floats
 from drylands.core.errors import InputError, quoted
 from drylands.records.netcdf.opening import NetCDF
-
-Ints = NDArray[np.int64]
+from drylands.records.tables.cells import Ints
 
 DAY = 1440
 _MINUTES = {
@@ -25,7 +24,7 @@ _MINUTES = {
     "nanoseconds?|ns": 1 / 60e9,
 }
 _CALENDARS = {
-    **dict.fromkeys(("", "standard", "gregorian"), "standard"),
+    **dict.fromkeys(("", "standard", "gregorian", "utc", "tai"), "standard"),
     **dict.fromkeys(("noleap", "no_leap", "365_day", "365"), "noleap"),
     **dict.fromkeys(("all_leap", "366_day", "366"), "all_leap"),
     **dict.fromkeys(("360_day", "360"), "360_day"),

@@ -7,6 +7,7 @@ import numpy as np
 
 from drylands.core.description import Floats
 from drylands.core.errors import quoted
+from drylands.core.wording import figure
 from drylands.records.netcdf.times import DAY, Calendar, Periods
 from drylands.records.questions import AmbiguousFileError
 from drylands.records.rain.units import Unit
@@ -30,13 +31,6 @@ _PERIODS = {
 }
 _MINUTES = {"second": 1 / 60, "minute": 1, "hour": 60, "day": DAY}
 _OWN_PERIOD = {"daily": "day", "five-day": "pentad", "ten-day": "dekad", "monthly": "month", "annual": "year"}
-_WORDS = {
-    "mm": "Millimetres",
-    "0.1 mm": "Tenths of a millimetre",
-    "cm": "Centimetres",
-    "m": "Metres",
-    "inch": "Inches",
-}
 # In mm a year. Few places lie outside the first two, and none beyond the third.
 _DRY, _WET, _WETTEST = 20, 5_000, 12_000
 
@@ -115,7 +109,7 @@ def settle_unit(amounts: Amounts, told: Unit | None, notes: list[str]) -> Unit:
         )
         rivals = [*usual, Unit("0.1 mm"), Unit("cm")]
         raise _question(
-            amounts, f"The file {problem}.", _believable(amounts, rivals, 1, _WETTEST) or usual[:2]
+            amounts, f"The file {problem}.", [usual[0], *_believable(amounts, rivals, 1, _WETTEST)]
         )
     unit = stated
     if amounts.ecmwf and stated == Unit("m") and step == "monthly" and amounts.method != "sum":
@@ -168,7 +162,7 @@ def _believable(amounts: Amounts, units: list[Unit], least: float, most: float) 
 
 
 def _total_text(yearly: float) -> str:
-    return "less than 1 mm a year" if yearly < 1 else f"about {float(f'{yearly:.2g}'):,.0f} mm a year"
+    return "less than 1 mm a year" if yearly < 1 else f"about {figure(yearly, 2)} mm a year"
 
 
 def _question(amounts: Amounts, problem: str, units: list[Unit]) -> AmbiguousFileError:
@@ -179,6 +173,6 @@ def _question(amounts: Amounts, problem: str, units: list[Unit]) -> AmbiguousFil
             unit = Unit(unit.depth)  # `unit=` has no words for the other periods.
         if (yearly := f"{amounts.yearly(unit):.6g}") not in seen:
             seen.add(yearly)
-            per = f"per {unit.per}" if unit.per else f"in each {own}"
-            choices[str(unit)] = f"{_WORDS[unit.depth]} {per} ({_total_text(float(yearly))})"
+            words = unit.words if unit.per else f"{unit.words} in each {own}"
+            choices[str(unit)] = f"{words} ({_total_text(float(yearly))})"
     return AmbiguousFileError(f"{problem} In which unit is the rain?", "unit", choices)

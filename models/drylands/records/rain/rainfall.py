@@ -2,7 +2,7 @@
 
 from drylands.core.errors import InputError, check_count, check_number
 from drylands.records.files.source import File, load
-from drylands.records.netcdf.detect import check_position, is_netcdf
+from drylands.records.netcdf.detect import check_position, is_netcdf, peekable
 from drylands.records.rain import days
 from drylands.records.rain.checks import compare_with_year
 from drylands.records.rain.picking import pick_rain
@@ -80,12 +80,12 @@ def read_rainfall(
     check_answer("calendar", calendar, tuple(CALENDARS))
     check_answer("keep_flagged", keep_flagged, (True, False))
     position = check_position(latitude, longitude)
-    if is_netcdf(path):
+    if is_netcdf(path := peekable(path)):
         from drylands.records.netcdf import reading  # Only now, since xarray is slow to load.
 
         if step or calendar or trace:
             raise InputError("step, calendar and trace are for tables. A NetCDF file states its own.")
-        return reading.read_rainfall(path, series, position, told, year_start or 1, allow_missing)
+        return reading.read_rainfall(path, series, position, told, year_start, allow_missing)
     source = load(path)
     if position:
         raise InputError("latitude and longitude pick a place in a NetCDF file, and this is not one.")

@@ -273,3 +273,11 @@ def test_a_series_of_ages_runs_backwards():
     data = xr.Dataset({"dust": ("age", [1.0, 2, 3])}, {"age": ("age", [10, 20, 30], {"units": "ka"})})
     record = read_series(written(data))
     assert (record.ages, record.values.tolist()) == (True, [3, 2, 1])
+
+
+def test_a_time_that_may_run_either_way_is_asked_about():
+    content = written(xr.Dataset({"dust": ("time", [1.0, 2, 3])}, {"time": [30, 20, 10]}))
+    with pytest.raises(AmbiguousFileError, match="Which way"):
+        read_series(content)
+    assert read_series(content, direction="backward").values.tolist() == [1, 2, 3]
+    assert read_series(content, direction="forward").values.tolist() == [3, 2, 1]

@@ -49,13 +49,14 @@ def test_paths_bytes_and_open_files_packed_or_not(engine, pack, tmp_path):
         assert not file.closed
 
 
-def test_a_pipe_beyond_the_limit_for_text_goes_through_a_temporary_file(monkeypatch, tmp_path):
+@pytest.mark.parametrize("buffering", [-1, 0])
+def test_a_pipe_beyond_the_limit_for_text_goes_through_a_temporary_file(buffering, monkeypatch, tmp_path):
     monkeypatch.setattr(source, "MAX_BYTES", 100)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
     output, entry = os.pipe()
     os.write(entry, written(GRID, "scipy"))
     os.close(entry)
-    with open(output, "rb") as pipe:
+    with open(output, "rb", buffering) as pipe:
         check(pipe)
     assert not list(tmp_path.iterdir())
 

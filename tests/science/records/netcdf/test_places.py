@@ -191,3 +191,13 @@ def test_the_command_asks_for_the_flags_and_takes_them(tmp_path, capsys):
     printed = capsys.readouterr().out
     assert "13.5° N, 0.5° W" in printed
     assert f"{RAIN.annual[2003]:.1f}" in printed
+
+
+def test_the_reading_names_what_was_read_and_its_options_work():
+    data = on_grid(spread(data=[1, 2], coords={"number": [0, 1]}), [13.0, 14], [2.0, 3])
+    place = {"latitude": 13, "longitude": 2}
+    for read in (read_rainfall, read_series):
+        reading = read(written(data), "number 0", **place).reading
+        assert (reading["Variable"].words, reading["Place"].words) == ("pr (mm)", "13° N, 2° E")
+        assert reading["Time"].words == "time (days since 2000-01-01; standard)"
+        assert [share(data, option, **place) for option in reading["Series"].options] == [1, 2]
