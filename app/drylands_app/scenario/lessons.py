@@ -15,10 +15,11 @@ MAX_LESSON_CHARACTERS = 50_000
 MAX_STEPS = 30
 _TEXT_KEYS = ("title", "summary", "say", "predict", "try", "explain")
 _STEP_KEYS = ("setup", "show", "say", "predict", "try", "explain", "check")
+MEASURES = ("now", "mean", "lowest", "variance", "autocorrelation", "lost", "degraded")
 _NUMBER = r"\d{1,9}(?:\.\d{1,9})?"
 _CHECK = re.compile(
     rf"set (?P<name>\w+) *= *(?P<value>\S+)|wait (?P<wait>{_NUMBER})|(?P<press>clear|replant|pin|note)"
-    rf"|(?P<measure>now|mean|lowest|variance|autocorrelation|lost) (?P<sign>[<>]) "
+    rf"|(?P<measure>\w+) (?P<sign>[<>]) "
     rf"(?P<bound>{_NUMBER}|baseline|noted)"
 )
 
@@ -126,6 +127,9 @@ class _Reader:
             raise InputError(
                 f"Cannot read the check {quoted(text)}. Try set grazing=0.5, wait 100 or mean < 0.3."
             )
+        known = [*MEASURES, *(state.name for state in model.states)]
+        if found["measure"] and found["measure"] not in known:
+            raise unknown_name("measure", found["measure"], known)
         if found["name"]:
             model.parameter(found["name"]).parse(found["value"])
         return {name: value for name, value in found.groupdict().items() if value}

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from drylands import InputError
 from drylands_app.live.playback import Playback
 from drylands_app.pages.lessons import decode
-from drylands_app.scenario.lessons import built_in_lesson, lesson_names, read_lesson
+from drylands_app.scenario.lessons import MEASURES, built_in_lesson, lesson_names, read_lesson
 from drylands_app.scenario.links import read_link
 
 STEPS = [
@@ -35,7 +35,8 @@ def measures(track, since):
     time, values = track.history[:2]
     late = values[time >= (since + time[-1]) / 2]
     centred = late - late.mean()
-    return {
+    return {name: values[0].mean() for name, values in track.run.state.items()} | {
+        "degraded": np.mean(late <= track.model.degraded_level),
         "now": track.run.state[track.names[0]][0].mean(),
         "mean": track.level,
         "lowest": late.min(),
@@ -85,6 +86,21 @@ def test_what_a_step_says_will_happen_does(name, number):
 
 
 @pytest.mark.parametrize(("name", "number"), STEPS)
+def test_it_does_not_happen_to_a_student_who_only_watches(name, number):
+    step = built_in_lesson(name).step(number)
+    idle = [
+        check
+        for check in step.checks
+        if "name" not in check and check.get("press") not in ("clear", "replant")
+    ]
+    assert failed_checks(dataclasses.replace(step, checks=idle))
+
+
+def test_every_measure_that_a_lesson_may_name_is_measured():
+    assert set(measures(Playback(read_link("seed=1").scenario).main, 0)) == {*MEASURES, "cover"}
+
+
+@pytest.mark.parametrize(("name", "number"), STEPS)
 def test_a_step_shows_the_sliders_it_asks_for_and_they_reach(name, number):
     step = built_in_lesson(name).step(number)
     model = read_link(step.setup).scenario.model
@@ -128,6 +144,7 @@ def test_a_stray_byte_is_named_rather_than_garbling_the_rest():
         ("try: Drag it.", "Drag it.", "Line 11: Expected a word and a colon"),
         ("try: Drag it.", "", "Line 4: this step needs a try"),
         ("* Less", "- Less", "Line 4: mark exactly one"),
+        ("try: Drag it.", "check: woods > 1", "Line 11: .*Did you mean wood"),
         ("try: Drag it.", "check: import os", "Line 11: Cannot read the check"),
     ],
 )

@@ -37,7 +37,8 @@ class SavannaParameters(Model):
         step=0.01,
         label="Grazing",
         unit="per year",
-        doc="The share of the grass eaten each year: about 0.3 on ranches, up to 0.6 on common land.",
+        doc="The share of the standing grass eaten each year, not a herd's size: about 0.3 on ranches, up to "
+        "0.6 on common land.",
         prominent=True,
     )
     cycle_share = Quantity(

@@ -88,7 +88,7 @@ class SoilMoisture(SoilMoistureParameters):
     key = "soil-moisture"
     menu_position = 2
     title = "Moist shade"
-    summary = "Soil stays moist in the shade of plants, and plants need moist soil. Bare land stays bare."
+    summary = "Plants need moist soil, and their shade keeps it moist. Sparse cover can fail where dense cover lasts."
     source = (
         "D'Odorico, Laio and Ridolfi (2005), Noise-induced stability in dryland plant ecosystems, PNAS 102"
     )
@@ -104,7 +104,7 @@ class SoilMoisture(SoilMoistureParameters):
     presets = (
         Preset("sparse", "Same rain, too sparse to recover", {"initial_cover": 0.05}),
         Preset("too-dry", "Too dry for plants", {"rainfall_mean": 330}),
-        Preset("wet", "Wet enough to green bare land", {"rainfall_mean": 450, "initial_cover": 0.05}),
+        Preset("wet", "Wet enough to green sparse land", {"rainfall_mean": 450, "initial_cover": 0.05}),
         Preset("erratic", "Erratic rain", {"rainfall_mean": 480, "rainfall_cv": 0.3}),
         Preset("storms-bare", "Storm by storm: bare soil", {"timescale": "daily"}),
         Preset(
