@@ -93,6 +93,9 @@ class ResiliencePart(Part):
                 else "The baseline's measures read the same."
             )
         notes = ["These measures leave randomness out, and with it the land can tip much sooner."]
+        if now.return_time > 1.2 * now.healing_time:
+            slowest = span(model, now.return_time, 2)
+            notes.append(f"The slowest part of the land heals in {slowest}: that is its return time.")
         if self.subject.now.rainfall is not None:
             notes.append("They use the rainfall slider, not your record.")
         return Answer(now.sentence, comparison, drawn, notes, tiles(*figures.items()))
@@ -139,6 +142,6 @@ def _figures(model: Model, lever: Quantity, found: Resilience) -> dict[str, str]
     shock = found.smallest_shock
     return {
         "Distance to tipping": distance,
-        "Return time": shown(found.return_time, span(model, found.return_time, 2)),
+        "Time to heal": shown(found.healing_time, span(model, found.healing_time, 2)),
         "Smallest loss that tips": "none" if math.isnan(shock) else percent(shock),
     }
