@@ -112,6 +112,8 @@ def test_sahara_dust_from_upload_to_verdict(visit, shared_data, phone):
     click(page, "terr% (interp)")
     wait_for_charts(page, 5)
     expect(page.get_by_text("the longest runs from 17420 to 14400")).to_be_visible()
+    expect(answer(page)).to_contain_text("but the series seems to shift")
+    expect(page.get_by_text("When series like this one are simulated")).to_be_visible()
     screenshot(page, f"place-dust-{phone}", full_page=True)
     click(page, "Analyse only the time before it")
     expect(page.get_by_text("The stretch from 14400 to 5683 is analysed")).to_be_visible()

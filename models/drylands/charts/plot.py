@@ -7,6 +7,7 @@ import xarray as xr
 
 from drylands.analysis.risk.chance import Risk
 from drylands.analysis.risk.safe_limit import SafeLimit
+from drylands.analysis.signals.early_warnings import EarlyWarnings
 from drylands.analysis.signals.spatial import SpatialIndicators
 from drylands.analysis.stability.ramp import Ramp
 from drylands.analysis.stability.resilience import Resilience
@@ -31,7 +32,7 @@ from drylands.records import RainfallRecord, SeriesRecord
 
 
 def _series(record: SeriesRecord, baseline: SeriesRecord | None) -> list[Chart]:
-    drawn = early_warnings.series_charts(record, None)
+    drawn = [early_warnings.whole_series(record.values, record.time_label, record.name)]
     return beside(drawn, _series(baseline, None)) if baseline else drawn
 
 
@@ -45,6 +46,7 @@ BUILDERS: dict[type, Callable[[Any, Any], list[Chart]]] = {
     Ramp: ramp.charts,
     Sweep: sweep.charts,
     SpatialIndicators: spatial.charts,
+    EarlyWarnings: early_warnings.charts,
     Risk: risk.charts,
     SafeLimit: limit.charts,
 }

@@ -28,7 +28,8 @@ def charts(
     if baseline and baseline.landscape is not None:
         other = "The baseline's land", baseline.landscape, baseline.threshold
     else:
-        shuffled = np.random.default_rng(result.seed).permutation(land.ravel()).reshape(land.shape)
+        shuffled, present = land.copy(), ~np.isnan(land)
+        shuffled[present] = np.random.default_rng(result.seed).permutation(land[present])
         other = "The same sites, shuffled", shuffled, result.threshold
     pictures = [
         landscape_chart(title, sites, state, top, threshold, _SITES_DRAWN)

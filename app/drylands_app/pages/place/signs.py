@@ -4,16 +4,19 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from drylands.analysis.signals.early_warnings import Verdict, early_warnings
+from drylands.analysis.signals.early_warnings import early_warnings
+from drylands.analysis.signals.indicators import INDICATORS
+from drylands.analysis.signals.verdict import Verdict
 from drylands.charts.chart import Chart
-from drylands.charts.early_warnings import indicator_charts, series_charts, sudden_shift
+from drylands.charts.early_warnings import charts, whole_series
 from drylands.core.errors import InputError, quoted
 from drylands.core.parameters import Count, Switch
-from drylands.core.progress import Progress
+from drylands.core.progress import Progress, stage
+from drylands.core.wording import unbroken
 from drylands.records import SeriesRecord, read_series
 from drylands_app.kit import (
     Block,
@@ -52,6 +55,17 @@ _SMOOTHING = Count(
     doc="Changes slower than about this share of the series count as its trend, and are removed.",
 )
 _SEASONS = Switch(True, label="Remove any yearly cycle", doc="Seasons would otherwise pass for swings.")
+_LINE = Switch(
+    True,
+    label="Remove a steep straight trend",
+    doc="Smoothing alone leaves some of it at both ends, which can hide a warning.",
+)
+_METHOD = (
+    "The trend is removed, and three measures are taken in a moving window. Each is compared with made-up "
+    "series that have the same memory but never change: p is the share of those that rise as steadily by "
+    "chance (for lopsidedness, rise or fall). A steady climb can therefore count even inside the grey band. "
+    "To see what the test can miss, it is also tried on made-up series that drift almost to a tipping point."
+)
 _MOST_POINTS = 100_000
 _LONG_SERIES = 10_000
 
@@ -71,6 +85,7 @@ def _analyse(
     window: float,
     bandwidth: float,
     remove_season: bool | None,
+    remove_line: bool | None,
 ) -> Iterator[Progress[Findings]]:
     if len(record.values) > _MOST_POINTS:
         raise InputError(f"The dashboard analyses up to {_MOST_POINTS:,} values. Use monthly or daily means.")
@@ -83,24 +98,19 @@ def _analyse(
             start=stretch[0],
             stop=stretch[1],
             remove_season=remove_season,
+            remove_line=remove_line,
             surrogates=surrogates,
         )
     except InputError as error:
         verdict = Verdict("too short", "Too short to tell", str(error))
-        yield Progress(1, Findings(verdict, record.notes, series_charts(record, None), []))
+        overview = [whole_series(record.values, record.time_label, record.name)]
+        yield Progress(1, Findings(verdict, record.notes, overview, []))
         return
-    for step in signals.test():
-        if step.result is None:
-            yield Progress(step.done)
-            continue
-        findings = Findings(
-            step.result.verdict,
-            (*signals.notes, *record.notes),
-            series_charts(record, signals),
-            indicator_charts(signals, step.result),
-            sudden_shift(signals),
-        )
-        yield Progress(step.done, findings)
+    yield from stage(signals.test(), 0, 1)
+    drawn, notes = charts(signals), (*signals.notes, *record.notes)
+    overview, indicators = drawn[: -len(INDICATORS)], drawn[-len(INDICATORS) :]
+    shift = signals.shift if signals.verdict.cautions else None
+    yield Progress(1, Findings(signals.verdict, notes, overview, indicators, shift))
 
 
 def _end(typed: str, untouched: str) -> float | None:
@@ -146,13 +156,14 @@ class SignsPart:
         self._window = Field(_WINDOW, on_change=self._start)
         self._smoothing = Field(_SMOOTHING, on_change=self._start)
         self._seasons = Field(_SEASONS, on_change=self._start)
+        self._line = Field(_LINE, on_change=self._start)
         method = grid(self._window, self._smoothing, narrowest=240)
         self._results = stack(
             self._verdict,
             self._overview,
             grid(self._from, self._to, self._series, narrowest=150),
             self._indicators,
-            card(Text("How it was worked out", "h2"), method, self._seasons, self._notes),
+            card(Text("How it was worked out", "h2"), method, self._seasons, self._line, self._notes),
         )
         self._results.visible = False
         others = stack(
@@ -199,6 +210,7 @@ class SignsPart:
             self._window.value / 100,
             self._smoothing.value / 100,
             None if self._seasons.value else False,
+            None if self._line.value else False,
         )
         self._job.start(None, lambda: _analyse(record, stretch, *settings))
 
@@ -209,23 +221,19 @@ class SignsPart:
 
     def _show(self, findings: Findings) -> None:
         verdict, self._shift = findings.verdict, findings.shift
-        caution = None
+        cautions: list[list[Any]] = [[caution] for caution in verdict.cautions]
         if findings.shift is not None:
-            caution = tag(
-                "p",
-                f"The series seems to shift after {findings.shift:.10g}, which can pass for a warning. ",
+            # A shift is always the first caution.
+            cautions[0] += [
+                " ",
                 tag("button", "Analyse only the time before it", cls="link", action="before"),
-                cls="warning",
-            )
+            ]
         self._verdict.show(
-            tag("p", verdict.headline, cls="answer", role="status"), tag("p", verdict.explanation), caution
+            tag("p", verdict.headline, cls="answer", role="status"),
+            tag("p", unbroken(verdict.finding)),
+            *(tag("p", *parts, cls="warning") for parts in cautions),
         )
-        method = (
-            "The trend is removed, and three measures are taken in a moving window. Each is compared with "
-            "made-up series that have the same memory but never change: p is the share of those that rise as "
-            "steadily by chance. A steady climb can therefore count even if it stays inside the grey band."
-        )
-        self._notes.show(*(tag("p", note, cls="note") for note in (*findings.notes, method)))
+        self._notes.show(*(tag("p", note, cls="note") for note in (*findings.notes, _METHOD)))
         self._overview.show(findings.overview)
         self._indicators.show(findings.indicators)
         self._intro.visible, self._results.visible = False, True

@@ -23,19 +23,33 @@ class Prepared:
     """`values` stand at even `times`, which count down for ages.
 
     `positions` says where each real measurement lies on that grid, in steps; None if nothing was
-    interpolated. `season` is what was subtracted from the values.
+    interpolated. `measurements` are their values. `season` is what was subtracted from both. `whole` has
+    the times and values of the series before any stretch was picked.
     """
 
     times: Floats
     values: Floats
     season: Floats | float
     positions: Floats | None
+    measurements: Floats
+    whole: tuple[Floats, Floats]
+    name: str
     label: str
     notes: list[str]
 
     @property
     def measured(self) -> int:
-        return len(self.values if self.positions is None else self.positions)
+        return len(self.measurements)
+
+    @property
+    def has_swings(self) -> bool:
+        """False for a constant, a line or a smooth curve, whose bend hardly ever changes its direction."""
+        bends = np.diff(
+            np.diff(self.measurements) / (1 if self.positions is None else np.diff(self.positions))
+        )
+        rounding = max(1e-12 * np.abs(self.values + self.season).max(), 1e-6 * np.ptp(self.measurements))
+        turns = np.count_nonzero(np.diff(np.sign(bends[np.abs(bends) > rounding])))
+        return int(turns) > min(3, self.measured // 20)
 
 
 def _check_size(name: str, numbers: Floats) -> None:
@@ -73,6 +87,8 @@ def prepare(
         ages = series.ages if ages is None else ages
         label = "Year" if calendar else series.axis or ("Age" if ages else "Time")
     known = ~(np.isnan(values) | np.isnan(times))
+    order = np.argsort(times[known] * (-1 if ages else 1), kind="stable")
+    whole = times[known][order], values[known][order]
     kept = known & _within(Times(times, calendar), bool(ages), start, stop)
     clock, values = times[kept] * (-1 if ages else 1), values[kept]
     if (np.diff(clock) <= 0).any():
@@ -87,18 +103,18 @@ def prepare(
         stretch = _longest_stretch(clock, notes)
         clock, values = clock[stretch], values[stretch]
         _check_length(len(values), " between gaps")
-    season = None
+    season: Any = None
     if remove_season or (calendar and remove_season is None):
         season = _season(clock, values, remove_season, automatic, notes)
     values = values if season is None else values - season
-    positions = None if even else _positions(clock, notes)
+    positions, measurements = None if even else _positions(clock, notes), values
     if positions is not None:
         grid = np.arange(round(positions[-1]) + 1)
         season = None if season is None else np.interp(grid, positions, season)
         clock, values = np.interp(grid, positions, clock), np.interp(grid, positions, values)
-    return Prepared(
-        -clock if ages else clock, values, 0.0 if season is None else season, positions, label, notes
-    )
+    times, season = -clock if ages else clock, 0.0 if season is None else season
+    name = given.name if from_file else series.name
+    return Prepared(times, values, season, positions, measurements, whole, name, label, notes)
 
 
 def _check_length(count: int, where: str = "") -> None:

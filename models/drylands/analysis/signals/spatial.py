@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from drylands.core.description import Floats
 from drylands.core.drawable import Drawable
 from drylands.core.errors import InputError, check_count, check_number
+from drylands.core.inputs import as_landscape
 from drylands.core.progress import Progress, Pulse, finish
 from drylands.core.run import checked_seed
 from drylands.core.wording import figure
@@ -21,6 +22,9 @@ INDICATORS = {
     "mean_patch_size": "Mean patch size",
     "largest_patch": "Largest patch",
 }
+_ENOUGH_SHUFFLES = 39
+"""Fewer could never show a difference at the 5 % level."""
+_FEWEST_SITES = 4
 
 
 @dataclass(frozen=True)
@@ -54,10 +58,25 @@ def spatial_indicators(
 ) -> SpatialIndicators:
     """Spatial variance, Moran's I and patch sizes of a line or a grid of sites.
 
-    Returns `SpatialIndicators`. The variance is that of the means of blocks, `block` sites a side (4, or
-    fewer on small land), because shuffling cannot change that of single sites. Sites left over at the far
-    edges are in no block. Moran's I is the correlation between sites that share a side. A patch is a group of
-    such sites above `threshold`, by default the mean. If `periodic`, opposite edges touch.
+    The variance is that of the means of blocks, because shuffling cannot change that of single sites. Sites
+    left over at the far edges are in no block, and a block that is mostly holes does not count. Moran's I is
+    the correlation between sites that share a side. A patch is a group of such sites above `threshold`.
+
+    Args:
+        landscape: A line or a grid of numbers. Masked and NaN sites are holes, which shuffles leave in place.
+        block: Sites along a block's side; by default 4, or fewer on small land.
+        threshold: The value above which a site is in a patch, in the landscape's unit; by default the mean.
+        periodic: Whether opposite edges touch; False by default.
+        shuffles: How often the sites are shuffled; 199 by default.
+        seed: For the shuffles; drawn afresh by default.
+
+    Returns:
+        `SpatialIndicators`, with a `sentence` and the tables `indicators` and `patch_sizes`.
+
+    Example:
+        >>> stripes = [[1, 1, 0, 0, 1, 1, 0, 0]] * 8
+        >>> float(drylands.spatial_indicators(stripes, seed=1).indicators.observed["largest_patch"])
+        16.0
     """
     return finish(
         spatial_steps(
@@ -79,13 +98,15 @@ def spatial_steps(
     land = _checked(landscape)
     widest = min(land.shape) // 2
     block = min(4, widest) if block is None else check_count("block", block, 2, widest)
-    uniform = np.ptp(land) <= 1e-9 * np.abs(land).max()
+    present = ~np.isnan(land)
+    values = land[present]
+    uniform = np.ptp(values) <= 1e-9 * np.abs(values).max()
     if threshold is None:
         # Uniform land is one patch if anything grows on it.
-        threshold = float(land.mean()) / (2 if uniform else 1)
+        threshold = float(values.mean()) / (2 if uniform else 1)
     threshold = check_number("threshold", threshold, -1e100, 1e100)
     shuffles, seed = check_count("shuffles", shuffles, 1, 100_000), checked_seed(seed)
-    sizes = np.unique(np.geomspace(1, land.size, 60).round().astype(int))
+    sizes = np.unique(np.geomspace(1, values.size, 60).round().astype(int))
 
     def measure(sites: Floats) -> Floats:
         patches = np.sort(patch_sizes(sites > threshold, periodic))
@@ -94,39 +115,49 @@ def spatial_steps(
         return np.concatenate([clumping, extent, patches.size - np.searchsorted(patches, sizes)])
 
     observed, null = measure(land), np.empty((shuffles, len(INDICATORS) + sizes.size))
-    generator, pulse = np.random.default_rng(seed), Pulse()
+    generator, pulse, shuffled = np.random.default_rng(seed), Pulse(), land.copy()
     for done in range(1, shuffles + 1):
-        null[done - 1] = measure(generator.permutation(land.ravel()).reshape(land.shape))
+        shuffled[present] = generator.permutation(values)
+        null[done - 1] = measure(shuffled)
         if done == shuffles or pulse.is_due():
             table, result = _compare(observed, null[:done]), None
-            # Fewer shuffles could never show a difference at the 5 % level.
-            if done >= min(shuffles, 39):
+            if done >= min(shuffles, _ENOUGH_SHUFFLES):
                 indicators = table[: len(INDICATORS)].set_axis(list(INDICATORS))
                 counts = (
                     table[len(INDICATORS) :].set_axis(pd.Index(sizes, name="size")).drop(columns="p_value")
                 )
-                sentence = _sentence(indicators, land, bool(uniform), done)
+                sentence = _sentence(indicators, values, bool(uniform), done)
                 result = SpatialIndicators(sentence, threshold, block, done, seed, indicators, counts, land)
             yield Progress(done / shuffles, result)
 
 
 def block_variance(land: Floats, block: int) -> float:
+    """The variance of the means of those blocks that have at least half their sites. NaN without two."""
     whole = land[tuple(slice(side // block * block) for side in land.shape)]
-    blocks = whole.reshape([each for side in whole.shape for each in (side // block, block)])
-    return float(blocks.mean(axis=tuple(range(1, blocks.ndim, 2))).var(ddof=1))
+    blocks = whole.reshape([length for side in whole.shape for length in (side // block, block)])
+    inside, holes = tuple(range(1, blocks.ndim, 2)), np.isnan(blocks)
+    if not holes.any():
+        return float(blocks.mean(axis=inside).var(ddof=1))
+    sums, counts = np.where(holes, 0, blocks).sum(axis=inside), (~holes).sum(axis=inside)
+    kept = 2 * counts >= block**land.ndim
+    return float((sums[kept] / counts[kept]).var(ddof=1)) if kept.sum() > 1 else math.nan
 
 
 def morans_i(land: Floats, periodic: bool) -> float:
-    deviations = land - land.mean()
+    """Over the pairs of sites that share a side, neither being a hole. NaN if there are none."""
+    values = land[~np.isnan(land)]
+    deviations = land - values.mean()
     total = pairs = 0.0
     for axis in range(land.ndim):
         along = np.moveaxis(deviations, axis, 0)
         products = along * np.roll(along, 1, axis=0) if periodic else along[1:] * along[:-1]
+        products = products[~np.isnan(products)]
         total, pairs = total + products.sum(), pairs + products.size
-    return float(total / pairs / np.mean(deviations**2))
+    return float(total / pairs / values.var()) if pairs else math.nan
 
 
 def patch_sizes(green: NDArray[np.bool_], periodic: bool) -> NDArray[np.int64]:
+    """The number of sites in each group of green sites that share sides."""
     from scipy import ndimage, sparse
 
     labels, count = ndimage.label(green)
@@ -142,16 +173,15 @@ def patch_sizes(green: NDArray[np.bool_], periodic: bool) -> NDArray[np.int64]:
 
 
 def _checked(landscape: ArrayLike) -> Floats:
-    try:
-        land = np.array(landscape, dtype=float).squeeze()
-    except (TypeError, ValueError, OverflowError):
-        raise InputError("A landscape must be a line or a grid of numbers.") from None
+    land = as_landscape(landscape)
     if land.ndim not in (1, 2) or min(land.shape) < 4:
         raise InputError(
             f"A landscape must be one line or grid, at least 4 sites a side, not of shape {land.shape}."
         )
-    if not (np.abs(land) < 1e100).all():
-        raise InputError("A landscape must have a finite number at every site.")
+    if (np.abs(land) >= 1e100).any():
+        raise InputError("A landscape must have a finite number at every site. Mark a hole with NaN.")
+    if np.count_nonzero(~np.isnan(land)) < _FEWEST_SITES:
+        raise InputError(f"A landscape needs at least {_FEWEST_SITES} sites that are not holes.")
     return land
 
 
@@ -172,23 +202,26 @@ def _compare(observed: Floats, null: Floats) -> pd.DataFrame:
     )
 
 
-def _sentence(indicators: pd.DataFrame, land: Floats, uniform: bool, shuffles: int) -> str:
+def _sentence(indicators: pd.DataFrame, values: Floats, uniform: bool, shuffles: int) -> str:
     if uniform:
-        look = "the same everywhere" if land.any() else "bare"
+        look = "the same everywhere" if values.any() else "bare"
         return f"The land is {look}, so there is no pattern to measure."
     moran, patch = indicators.loc["morans_i"], indicators.loc["mean_patch_size"]
-    if moran.p_value > 0.05:
-        verdict = (
-            "Neighbouring sites are no more alike than by chance"
-            if shuffles >= 39
-            else "Too few shuffles to tell"
-        )
+    if math.isnan(moran.observed):
+        return "No two sites touch, so there is no pattern to measure."
+    if shuffles < _ENOUGH_SHUFFLES:
+        verdict = "Too few shuffles to tell"
+    elif moran.p_value > 0.05:
+        verdict = "The plants are neither clearly clumped nor clearly spread out"
     elif moran.observed > moran.null_mean:
         verdict = "The plants are more clumped than chance would make them"
     else:
         verdict = "The plants are more evenly spread than chance would make them"
+    # The verdict rests on Moran's I. Clumped land can have smaller patches than its shuffles.
+    likeness = f"{verdict}: the likeness of neighbours (Moran's I) is {figure(round(moran.observed, 2))}."
+    if not patch.observed:
+        return f"{likeness} No site is above the threshold for a patch."
+    sites = "1 site" if figure(patch.observed) == "1" else f"{figure(patch.observed)} sites"
     return (
-        f"{verdict}: the mean patch covers {figure(patch.observed)} sites, "
-        f"against {figure(patch.null_mean)} when the sites are shuffled, "
-        f"and the likeness of neighbours (Moran's I) is {figure(moran.observed, 2)}."
+        f"{likeness} Here the mean patch covers {sites}, against {figure(patch.null_mean, 2)} when shuffled."
     )

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy import ndimage, stats
 
 from drylands import InputError, early_warnings, read_series
-from drylands.charts.early_warnings import indicator_charts, series_charts, sudden_shift
+from drylands.charts.early_warnings import charts
 from drylands.kernels.rolling import kendall_tau, rolling_indicators
 
 
@@ -132,7 +132,7 @@ def test_short_and_steady_series_say_so():
     steady = early_warnings([0.3] * 100)
     assert steady.verdict.kind == "steady"
     assert np.isnan([*steady.kendall_tau.values(), *steady.p_value.values()]).all()
-    assert indicator_charts(steady, steady.significance)[0].summary == "It does not change."
+    assert charts(steady)[-1].summary == "It does not change."
 
 
 @pytest.mark.parametrize(
@@ -163,8 +163,9 @@ def test_odd_series_get_a_verdict_or_a_refusal(values):
     except InputError:
         return
     assert signals.verdict.headline
+    assert len(charts(signals)) >= 4
     assert not any(abs(tau) > 1 + 1e-12 for tau in signals.kendall_tau.values())
-    assert sudden_shift(signals) is None or 0 <= sudden_shift(signals) < len(values)
+    assert signals.shift is None or 0 <= signals.shift < len(values)
 
 
 def test_portal_greenness_matches_ewstools_figures(shared_data):
@@ -179,6 +180,6 @@ def test_sahara_dust(shared_data):
     record = read_series(shared_data / "odp658c_terrigenous.csv", "terr")
     signals = early_warnings(record)
     assert (signals.indicators.index[0], signals.indicators.index[-1]) == (14_400, 88)
-    assert 5310 < sudden_shift(signals) < 5800
-    assert len(series_charts(record, signals)) == 2
+    assert 5310 < signals.shift < 5800
+    assert [chart.title for chart in charts(signals)[:2]] == ["The whole series", "The stretch analysed"]
     assert "With 28 values" in early_warnings(record, start=8211, stop=5700).verdict.explanation
