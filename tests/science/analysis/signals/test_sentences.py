@@ -76,7 +76,7 @@ def test_the_power_follows_the_window_and_the_memory():
 
     # Two estimates from 400 trials differ by under 0.1 at three standard errors.
     assert power(0.5) > power(0.0) + 0.1
-    assert power(0.5) > power(0.5, window=0.95) + 0.1
+    assert power(0.5, window=0.1) > power(0.5, window=0.95) + 0.1
     assert early_warnings(red(1, 400, 0.5, 3)[0], surrogates=19).power.none == 1
 
 
@@ -148,7 +148,9 @@ def test_a_quieter_sensor_is_not_passed_off_as_slowing_recovery():
     rows = red(30, 200, 0.7, 10) + red(30, 200, 0, 11, 1.5 * halfway(200, 0.2))
     fooled = [result for result in analysed(rows) if result.p_value["autocorrelation"] < 0.05]
     assert len(fooled) > at_most(30, 0.05)
-    owned_up = [result for result in fooled if result.verdict.headline.endswith("but the noise seems to change")]
+    owned_up = [
+        result for result in fooled if result.verdict.headline.endswith("but the noise seems to change")
+    ]
     assert len(owned_up) >= at_least(len(fooled), 0.95)
     assert all("new sensor" in result.sentence for result in owned_up)
     assert not any("Recovery is slowing" in result.sentence for result in owned_up)
