@@ -80,8 +80,20 @@ class Run:
     ) -> "xr.Dataset":
         """Simulate the next stretch, under the model's parameters as they are now.
 
-        Returns a Dataset like that of `Model.simulate`, without the sample at the stretch's start unless
-        `include_start`. Time short of a whole step is carried over to the next call.
+        Args:
+            duration: In the model's `time_unit`. Time short of a whole step is carried over to the next call.
+            every: The time between samples; by default the model's `sample_interval`.
+            fields: Whether to keep a spatial model's whole landscape; False by default.
+            threads: All cores by default. It never changes the numbers.
+            include_start: Whether to sample the stretch's start too; False by default.
+
+        Returns:
+            A Dataset like that of `Model.simulate`.
+
+        Example:
+            >>> run = drylands.Savanna().start(seed=1)
+            >>> run.advance(10)["grass"].shape, run.time
+            ((1, 10), 10.0)
         """
         stretch = self.stretch(duration, every, fields, threads, include_start)
         return as_dataset(self, stretch)
@@ -95,19 +107,50 @@ class Run:
             yield self.stretch(min(at_once, samples - done) * every, every, fields, threads)
 
     def clear(self, share: float = 0.5, where: ArrayLike | None = None) -> None:
-        """A shock: remove `share` of the vegetation, everywhere or at the sites that `where` marks."""
+        """A shock: remove some of the vegetation.
+
+        Args:
+            share: How much, from 0 to 1; 0.5 by default.
+            where: True at the sites to clear, in the landscape's shape; by default everywhere.
+
+        Example:
+            >>> run = drylands.NoiseStability(initial_cover=0.8).start(seed=1)
+            >>> run.clear(0.5)
+            >>> run.state["cover"].tolist()
+            [0.4]
+        """
         kept = 1 - check_number("share", share, 0, 1) * self._sites(where)
         state = self.state
         self.set_state(**{name: state[name] * kept for name in self.model.cleared_states()})
 
     def replant(self, where: ArrayLike | None = None) -> None:
-        """Raise the vegetation to a healthy level, everywhere or at the sites that `where` marks."""
+        """Raise the vegetation to a healthy level.
+
+        Args:
+            where: True at the sites to plant, in the landscape's shape; by default everywhere.
+
+        Example:
+            >>> run = drylands.NoiseStability(initial_cover=0).start(seed=1)
+            >>> run.replant()
+            >>> bool(run.state["cover"][0] > 0.2)
+            True
+        """
         sites, state = self._sites(where), self.state
         planted = self.model.planted_state(self._settings())
         self.set_state(**{name: np.maximum(state[name], level * sites) for name, level in planted.items()})
 
     def set_state(self, **states: ArrayLike) -> None:
-        """Set state variables by name: one number, a value per run, or a field. A refusal sets none."""
+        """Set state variables by name. A refusal sets none.
+
+        Args:
+            **states: Each in its variable's unit: one number, a value per run, or a field.
+
+        Example:
+            >>> run = drylands.Savanna().start(seed=1, runs=2)
+            >>> run.set_state(grass=[0.2, 0.9])
+            >>> run.state["grass"].tolist()
+            [0.2, 0.9]
+        """
         self._settings()
         names = [each.name for each in self.model.states]
         shape = (self.runs, *self.model.field_shape)
@@ -128,9 +171,17 @@ class Run:
         self._batch.state = trial.state
 
     def use_rainfall(self, rainfall: Any) -> None:
-        """From now on take the rain from a record or from yearly totals in mm; None restores random rain.
+        """From now on take the rain from a record, which repeats when it runs out.
 
-        Totals are one row, or a row per run. They repeat when they run out.
+        Args:
+            rainfall: A record, or yearly totals in mm, in one row or a row per run. A Series or a DataArray
+                is ordered by its years. None restores random rain.
+
+        Example:
+            >>> run = drylands.Savanna().start(seed=1)
+            >>> run.use_rainfall([300, 500])
+            >>> run.advance(3)["rainfall"].values.tolist()
+            [[300.0, 500.0, 300.0]]
         """
         if rainfall is None:
             self._batch.record = np.empty((0, 0))
@@ -150,6 +201,7 @@ class Run:
 
     @property
     def uses_record(self) -> bool:
+        """Whether the rain comes from a record."""
         return self._batch.record.size > 0
 
     def fork(self) -> "Run":

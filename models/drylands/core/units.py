@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from drylands.core.errors import InputError, quoted
+from drylands.core.results import labelled
 
 _MILLIMETRES = {"mm": 1, "kgm-2": 1, "lm-2": 1, "cm": 10, "m": 1000, "in": 25.4}
 _SPELLINGS = {
@@ -51,7 +52,9 @@ def millimetres_in(rainfall: Any) -> float:
 def check_unit(name: str, given: Any, unit: str) -> None:
     """Refuse an object that states another unit."""
     stated = _stated_unit(given)
-    if stated and _spelled_plainly(stated) != _spelled_plainly(unit):
+    # Our own results state a count, such as plants per site, as "1".
+    spellings = _spelled_plainly(unit), _spelled_plainly(labelled(name, unit)["units"])
+    if stated and _spelled_plainly(stated) not in spellings:
         raise InputError(
             f"{name} states its unit as {quoted(stated)}, and the model needs {quoted(unit or '1')}. "
             "Convert it, and set its attrs['units'] to match."

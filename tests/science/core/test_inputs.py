@@ -9,6 +9,7 @@ import xarray as xr
 import drylands
 from drylands import InputError, early_warnings
 from drylands.core.inputs import as_floats, yearly_rain
+from drylands.models.catalogue import MODEL_KEYS, model_class
 
 YEARS = np.arange(1990, 2002)
 RAIN = np.random.default_rng(1).uniform(200, 700, 12).round()
@@ -89,7 +90,8 @@ def test_dims_decide_what_is_run_and_what_is_time():
 def test_a_one_column_table_is_one_record_for_every_function():
     model, table = drylands.Savanna(), pd.DataFrame({"rain": RAIN}, YEARS)[::-1]
     found, wanted = (drylands.risk(model, 10, 50, 1, rainfall=rain, threads=1) for rain in (table, RAIN))
-    assert (found.runs, found.sentence) == (50, wanted.sentence)
+    assert found.runs == 50
+    assert found.sentence == wanted.sentence.replace("record's 12 years", "years 1990 to 2001")
     grids = [model.factorial({"grazing": [0.1, 0.3]}, 12, 2, 1, rainfall=rain) for rain in (table, RAIN)]
     xr.testing.assert_equal(*grids)
 
@@ -196,6 +198,19 @@ def test_named_states_may_come_in_any_order():
     model, state = drylands.Savanna(), pd.Series({"wood": 2.0, "grass": 0.5, "roots": 0.3})
     for given in (state, state.to_frame(), state.to_frame().T):
         assert model.drift(given).ravel().tolist() == model.drift([0.5, 0.3, 2.0]).tolist()
+
+
+@pytest.mark.parametrize("key", MODEL_KEYS)
+def test_every_model_takes_its_own_results_back(key):
+    model = model_class(key)(**({"sites": 8} if key == "lattice" else {}))
+    result = model.simulate(3, 2, 1, every=1, fields=key == "lattice")
+    suffix = "_field" if key == "lattice" else ""
+    last = {state.name: result[state.name + suffix].isel(time=-1).T for state in model.states}
+    for name, values in model.start(1, runs=2, initial=last).state.items():
+        np.testing.assert_allclose(values, last[name].T, atol=1e-6)
+    if model.rainfall_range and "rainfall" in result:
+        rain = result["rainfall"].isel(time=slice(1, None))
+        np.testing.assert_array_equal(yearly_rain(rain.T).rows, rain)
 
 
 def test_a_result_can_start_a_run_but_another_unit_cannot():

@@ -28,7 +28,7 @@ def detrend(values: Floats, bandwidth: float) -> Floats:
 @functools.lru_cache(maxsize=2)
 def _unit_line(size: int, bandwidth: float) -> tuple[Floats, Floats]:
     """The weights that give a series' slope, and what the filter leaves of a line of slope 1."""
-    place = np.arange(size) - (size - 1) / 2
+    place = np.arange(size, dtype=np.float64) - (size - 1) / 2
     return place / (place @ place), detrend(place, bandwidth)
 
 
