@@ -88,7 +88,7 @@ class SoilMoisture(SoilMoistureParameters):
     key = "soil-moisture"
     menu_position = 2
     title = "Moist shade"
-    summary = "Plants need moist soil, and their shade keeps it moist. Sparse cover can fail where dense cover lasts."
+    summary = "Plants need moist soil, and their shade keeps it so. Sparse cover can fail where dense lasts."
     source = (
         "D'Odorico, Laio and Ridolfi (2005), Noise-induced stability in dryland plant ecosystems, PNAS 102"
     )
