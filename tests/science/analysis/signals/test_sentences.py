@@ -102,6 +102,19 @@ def test_one_sign_names_the_one_that_is_there():
     assert summaries == ["Rising beyond chance", "No clear rise", "No clear rise", "Rising beyond chance"]
 
 
+def test_a_falling_indicator_is_called_what_it_is():
+    draws = np.random.default_rng(19).exponential(size=(2, 600))
+    lean = np.linspace(1, 0, 600)
+    tilting = early_warnings(lean * (draws[0] - 1) - (1 - lean) * (draws[1] - 1), surrogates=199)
+    assert charts(tilting)[-1].summary.startswith("Falling beyond chance")
+    # Interpolation smooths sparse samples most, so ever denser ones make the autocorrelation fall.
+    times, noise = np.cumsum(np.geomspace(2.5, 0.5, 2000)), red(1, 2001, 0, 19)[0]
+    slowing = noise[1:] + np.linspace(0, 1, 2000) ** 2 * noise[:-1]
+    unchanging, slower = (charts(result)[2].summary for result in analysed([noise[1:], slowing], times=times))
+    assert unchanging.startswith("No clear rise: Kendall's τ = −")
+    assert slower.startswith("Falling less than the spacing would make it")
+
+
 def test_chance_does_make_strong_trends_in_short_series():
     taus = [early_warnings(row).kendall_tau["variance"] for row in red(100, 39, 0.3, 6)]
     assert np.mean(np.abs(taus) > 0.5) > 0.25
