@@ -127,3 +127,21 @@ def planted(model, seed=0):
     run = model.start(seed)
     run.replant()
     return run
+
+
+SWITCHES = {
+    "rain variability": {"rainfall_cv": 0},
+    "fire": {"fire": False},
+    "recolonisation": {"recolonisation": False},
+    "noise": {"noise": False},
+    "storms": {"storms": False},
+    "chance": {"method": "mean-field"},
+}
+
+
+def as_told(model, sentence):
+    """The model as the user set it, less only what the sentence admits to switching off."""
+    admitted = re.search(r"[Ww]ith (.*) switched off", sentence)
+    for name in re.split(", | and ", admitted[1]) if admitted else ():
+        model = model.replace(**SWITCHES[name])
+    return model

@@ -9,7 +9,7 @@ from tests.browser.helpers import assert_accessible, screenshot, type_value, wai
 ANSWERS = {
     "Chance of degradation": r"chance of a lasting degradation|nothing is left to chance",
     "Safe limit": r"(up to|at least) .* keeps the chance of a lasting degradation .* under 10\s%",
-    "Resilience": r"switched off, ",
+    "Resilience": r"before the land tips|only bare soil lasts",
     "There and back": r"each way, the land degrades at",
     "Regime map": r"at your settings, and across the map",
 }

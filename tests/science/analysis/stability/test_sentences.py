@@ -16,24 +16,7 @@ from drylands.analysis.stability.transition import transition_steps
 from drylands.core.model import Model
 from drylands.core.parameters import Quantity
 from drylands.core.progress import finish
-from tests.sentences import calm, headline, is_gone, presets, random_models, read, settled, small
-
-SWITCHES = {
-    "rain variability": {"rainfall_cv": 0},
-    "fire": {"fire": False},
-    "recolonisation": {"recolonisation": False},
-    "noise": {"noise": False},
-    "storms": {"storms": False},
-    "chance": {"method": "mean-field"},
-}
-
-
-def as_told(model, sentence):
-    """The model as the user set it, less only what the sentence admits to switching off."""
-    admitted = re.search(r"[Ww]ith (.*) switched off", sentence)
-    for name in re.split(", | and ", admitted[1]) if admitted else ():
-        model = model.replace(**SWITCHES[name])
-    return model
+from tests.sentences import as_told, calm, headline, is_gone, presets, random_models, read, settled, small
 
 
 def start(model, state, **options):
