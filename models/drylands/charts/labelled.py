@@ -41,4 +41,5 @@ def _setting(coordinate: xr.DataArray) -> str:
         return f"{lower_first(str(coordinate.attrs.get('long_name', coordinate.name)))} {value}"
     variable = variable_of(coordinate)
     name = "after" if coordinate.name == "time" else lower_first(variable.label)
-    return f"{name} {amount(value, variable.unit, 6)}"
+    unit = variable.unit.removesuffix("s") if name == "after" and value == 1 else variable.unit
+    return f"{name} {amount(value, unit, 6)}"

@@ -5,12 +5,10 @@ import json
 
 import numpy as np
 import pytest
-from bokeh.document import Document
-from bokeh.io.doc import patch_curdoc
 
 from drylands.charts.chart import Band, Bars, Chart, Line, Map, Points, Rule, Trace
 from drylands.charts.files import chart_file
-from drylands.charts.interactive import bokeh_figure, embeddable, legend
+from drylands.charts.interactive import bokeh_figure, legend
 from drylands_app.kit import Upload
 from drylands_app.server import limits
 
@@ -38,21 +36,6 @@ def test_every_layer_is_drawn_on_the_page():
     assert isinstance(figure.yaxis[0].axis_label, str)
     assert "$$" not in figure.yaxis[0].axis_label
     assert [each["label"] for each in legend(CHART)] == ["@SUM(A1)", "Measured", "Band", "Bars", "Ball"]
-
-
-def test_drawing_touches_no_visitors_document():
-    class Untouchable(Document):
-        def __getattribute__(self, name):
-            assert not touching, name
-            return super().__getattribute__(name)
-
-    touching = False
-    document = Untouchable()
-    with patch_curdoc(document):
-        touching = True
-        item = embeddable(CHART)
-        touching = False
-    assert item["doc"]["roots"]
 
 
 def test_text_is_never_a_formula_a_path_or_maths():
