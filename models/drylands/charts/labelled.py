@@ -14,9 +14,10 @@ def variable_of(array: xr.DataArray) -> Variable:
     """What an array holds. It is a share if its unit is 1 and it lies from 0 to 1."""
     name = str(array.name or "value")
     label = str(array.attrs.get("long_name") or name.replace("_", " ").capitalize())
-    unit = str(array.attrs.get("units", ""))
-    is_share = unit == "1" and not ((array < 0) | (array > 1)).any()
-    return Variable(name, label, "" if unit == "1" else unit, full=1.0 if is_share else math.inf)
+    symbols = str(array.attrs.get("units", ""))
+    unit = str(array.attrs.get("units_in_words", "" if symbols == "1" else symbols))
+    is_share = symbols == "1" and not unit and not ((array < 0) | (array > 1)).any()
+    return Variable(name, label, unit, full=1.0 if is_share else math.inf)
 
 
 def is_numeric(array: xr.DataArray) -> bool:
@@ -40,6 +41,6 @@ def _setting(coordinate: xr.DataArray) -> str:
     if not is_numeric(coordinate):
         return f"{lower_first(str(coordinate.attrs.get('long_name', coordinate.name)))} {value}"
     variable = variable_of(coordinate)
-    name = "after" if coordinate.name == "time" else lower_first(variable.label)
-    unit = variable.unit.removesuffix("s") if name == "after" and value == 1 else variable.unit
-    return f"{name} {amount(value, unit, 6)}"
+    if coordinate.name == "time" and variable.unit:
+        return f"after {amount(value, variable.unit.removesuffix('s') if value == 1 else variable.unit, 6)}"
+    return f"{lower_first(variable.label)} {amount(value, variable.unit, 6)}"

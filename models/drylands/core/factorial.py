@@ -73,11 +73,6 @@ def _wanted(model: "Model", variables: Sequence[str] | None, varied: Mapping[str
     return [name for name in known if name in names]
 
 
-def _described(model: "Model", name: str) -> dict[str, str]:
-    parameter = model.parameter(name)
-    return {"long_name": parameter.label} | ({"units": parameter.unit} if parameter.unit else {})
-
-
 def _fill(run: Run, table: list[Changes], stops: Any, series: dict[str, Floats], threads: int) -> None:
     """Fill each (setting, run, time) array of `series`."""
     model, start, base = run.model, run._batch, run.model.values()
@@ -149,10 +144,10 @@ def factorial(
         for variable in model.variables
         if variable.name in series
     }
-    coords: dict[str, Any] = {
-        name: (name if crossed else "setting", values, _described(model, name))
-        for name, values in columns.items()
-    }
+    coords: dict[str, Any] = {}
+    for name, values in columns.items():
+        parameter = model.parameter(name)
+        coords[name] = (name if crossed else "setting", values, labelled(parameter.label, parameter.unit))
     coords["run"] = np.arange(run.runs)
     coords["time"] = ("time", np.round(stops * model.step, 10), time_attrs(model))
     attrs = {name: value for name, value in provenance(model, run.seed).items() if name not in columns}

@@ -60,10 +60,11 @@ def test_a_baseline_said_to_draw_the_same_loop_does():
     assert numbers(note(part, "Nearly bare")) == [plain.sowing]
 
 
-def test_a_baselines_loop_is_quoted_whole():
-    part = opened("ramp", Savanna(grazing=0.25), Savanna(), ramp_time=300)
-    plain = drylands.ramp(Savanna(), rate=3, sowing=part.result.chosen.sowing)
+def test_a_baselines_loop_is_the_one_that_it_has_alone():
+    part = opened("ramp", Savanna(grazing=0.25), Savanna(), ramp_time=900)
+    plain = drylands.ramp(Savanna(), rate=1)
     assert numbers(part.shown.comparison, digits=3) == [plain.falls_at, plain.recovers_at, plain.width]
+    assert numbers(note(part, "Nearly bare")) == [part.result.chosen.sowing, plain.sowing]
 
 
 def test_the_figures_of_resilience_are_the_librarys_and_noise_can_beat_them():

@@ -17,7 +17,9 @@ def test_rendering_touches_no_visitors_document():
             return super().__getattribute__(name)
 
     touched = []
-    with patch_curdoc(Watched()):
+    # Bokeh keeps only a weak reference to it.
+    document = Watched()
+    with patch_curdoc(document):
         touched.clear()
         render_apart(hv.Curve([1, 2]))
         assert not touched

@@ -182,7 +182,7 @@ def test_a_notebook_shows_the_sentence_and_a_picture_that_needs_nothing_else():
     (picture,) = re.findall(r'src="(.*?)"', page)
     assert base64.b64decode(picture.removeprefix("data:image/png;base64,")).startswith(b"\x89PNG")
     assert "<script" not in page
-    assert made("rain").notes[0] in html.unescape(plot(made("rain"), still=True))
+    assert "Scaled to 0.9 times its mean" in plot(made("rain").scaled(0.9), still=True)
 
 
 def test_a_users_text_stays_text():
@@ -197,7 +197,8 @@ def test_only_plotting_loads_holoviews_and_then_needs_no_set_up():
     script = """
 import sys, drylands
 model = drylands.NoiseStability()
-drylands.risk(model, 5, 10, 1), drylands.sweep(model, {"rainfall_cv": [0.1]}, 5, 2, 1), model.simulate(5, seed=1)
+drylands.risk(model, 5, 10, 1), drylands.sweep(model, {"rainfall_cv": [0.1]}, 5, 2, 1)
+model.simulate(5, seed=1)
 drylands.ramp, drylands.early_warnings, drylands.spatial_indicators, drylands.reproduce, drylands.read_series
 result = drylands.resilience(model)
 assert not {"panel", "bokeh", "holoviews", "matplotlib"} & set(sys.modules)

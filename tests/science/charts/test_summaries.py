@@ -112,6 +112,7 @@ def test_a_landscape_has_the_mean_and_the_patches_that_it_says(shape):
     result = Lattice(stress=-0.4, **shape).simulate(2, seed=1, fields=True, threads=1)
     land = result["biomass_field"][0, -1].to_numpy().astype(float)
     assert numbers(charts_of(result)[1].summary) == [land.mean()]
+    assert charts_of(result)[1].summary.endswith(" plants per site.")
     picture, shuffled, sizes = charts_of(drylands.spatial_indicators(land, shuffles=99, seed=1))
     assert numbers(picture.summary)[-1] == land.mean()
     assert shuffled.summary == picture.summary
@@ -230,7 +231,7 @@ def test_a_record_is_as_its_sentences_say(years, drift):
     assert found["Fitted curves"].startswith(
         "Both" if abs(lead) < 1 else "The gamma" if lead > 0 else "The log"
     )
-    assert "no more than chance" in found["Strongest cycle"]
+    assert ("no more than chance" in found["Strongest cycle"]) == (record.climate().cycle.p_value >= 0.05)
 
 
 def test_a_cycle_has_the_period_and_the_share_that_it_was_given():

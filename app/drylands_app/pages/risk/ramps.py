@@ -108,7 +108,10 @@ class RampPart(Part):
         if model.degraded_level is not None:
             state, level = model.states[0], state_amount(model.states[0], model.degraded_level, 3)
             notes.append(f"Land counts as degraded while {lower_first(state.label)} is {level} or less.")
-            notes.append(f"Nearly bare land is sown with {percent(chosen.sowing)} of a replanting.")
+            sown = f"Nearly bare land is sown with {percent(chosen.sowing)} of a replanting"
+            if baseline and baseline.sowing != chosen.sowing:
+                sown += f", or {percent(baseline.sowing)} in the baseline"
+            notes.append(f"{sown}.")
         if self.subject.now.rainfall is not None:
             notes.append("Ramps use the rainfall sliders, not your record.")
         return Answer(chosen.sentence, comparison, charts, notes)
@@ -142,7 +145,8 @@ def _loops(
     for end in (start, stop):
         model.settings(**{lever.name: end})
     loops = Loops(model.replace(**model.calm).bifurcation(lever.name, start, stop), options["runs"])
-    sowing = default_sowing(model.replace(**{lever.name: start}), lever, (start, stop))
+    # The baseline is sown as it was before it was pinned, and so keeps its loop.
+    sowings = {land: default_sowing(land.replace(**{lever.name: start}), lever, (start, stop)) for land in models}
     wanted = [
         ("faster", model, leg_time / _FASTER),
         *(("baseline", pinned, leg_time) for pinned in models[1:]),
@@ -154,7 +158,7 @@ def _loops(
     ]
     for number, (role, land, time) in enumerate(ramps):
         rate = abs(stop - start) / time * (1 - 1e-12)
-        for step in ramp_steps(land, lever.name, start, stop, rate, sowing=sowing, **options):
+        for step in ramp_steps(land, lever.name, start, stop, rate, sowing=sowings[land], **options):
             shown = step.done == 1 or role == "chosen"
             if shown:
                 found: Any = (*loops.more, step.result) if role == "more" else step.result
