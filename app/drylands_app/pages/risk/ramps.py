@@ -146,7 +146,9 @@ def _loops(
         model.settings(**{lever.name: end})
     loops = Loops(model.replace(**model.calm).bifurcation(lever.name, start, stop), options["runs"])
     # The baseline is sown as it was before it was pinned, and so keeps its loop.
-    sowings = {land: default_sowing(land.replace(**{lever.name: start}), lever, (start, stop)) for land in models}
+    sowings = {
+        land: default_sowing(land.replace(**{lever.name: start}), lever, (start, stop)) for land in models
+    }
     wanted = [
         ("faster", model, leg_time / _FASTER),
         *(("baseline", pinned, leg_time) for pinned in models[1:]),
