@@ -10,17 +10,37 @@ from drylands.models.catalogue import MODEL_KEYS
 ROOT = Path(__file__).parents[1]
 
 
+NOTEBOOK = ROOT / "docs" / "example.ipynb"
+
+
 def test_the_notebook_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("MPLBACKEND", "Agg")
     names = {}
-    for cell in json.loads((ROOT / "docs" / "example.ipynb").read_text(encoding="utf-8"))["cells"]:
+    for cell in json.loads(NOTEBOOK.read_text(encoding="utf-8"))["cells"]:
         if cell["cell_type"] == "code":
-            exec("".join(cell["source"]), names)
+            assert not cell["outputs"]
+            # This would set Panel up for a notebook in every later test.
+            exec("".join(cell["source"]).replace("pn.extension(inline=True)", ""), names)
     assert names["fold"] == pytest.approx(374.4, abs=0.1)
+    names["rain"].value = 600
+    assert names["model"].rainfall_mean == 600
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/library.md"])
+@pytest.mark.long
+def test_in_a_kernel_the_notebook_shows_pictures_and_plots_without_setting_holoviews_up(tmp_path):
+    import nbclient
+    import nbformat
+
+    book = nbclient.execute(nbformat.read(NOTEBOOK, 4), cwd=tmp_path, timeout=None)
+    outputs = [cell.outputs for cell in book.cells if cell.cell_type == "code"]
+    assert not [output.text for found in outputs for output in found if output.get("name") == "stderr"]
+    shown = [found[-1].get("data", {}) for found in outputs]
+    assert "a tipping point at 374 mm" in shown[0]["text/html"]
+    assert "<img" in shown[0]["text/html"]
+    assert all("application/vnd.holoviews_exec.v0+json" in data for data in shown[3:])
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/library.md", "docs/plotting.md"])
 def test_the_examples_in_the_docs_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
