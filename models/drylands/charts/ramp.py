@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from drylands.analysis import levers
 from drylands.analysis.stability.ramp import Ramp
 from drylands.charts.bifurcation import branches
 from drylands.charts.chart import POINT_NAMES, Chart, Layer, Line, Points, Rule, Trace
@@ -84,12 +85,8 @@ def gap_chart(diagram: Bifurcation, ramps: Sequence[Ramp | None], baseline: Ramp
         layers.append(Points([_leg_time(baseline)] * 2, ends, "Baseline", "purple", marker="diamond"))
     points = (point for point in diagram.points if point.kind != "maxwell")
     layers += [Rule("y", point.value, POINT_NAMES[point.kind]) for point in points]
-    gaps = [
-        f"{amount(ramp.width, lever.unit)} at {span(model, _leg_time(ramp))}"
-        for ramp in over
-        if math.isfinite(ramp.width)
-    ]
-    summary = "No ramp here degrades the land one way and restores it the other." if over else ""
+    gaps = [_gap(ramp) for ramp in over if _is_one_loop(ramp)]
+    summary = "No ramp here degrades the land just once one way, and restores it the other." if over else ""
     if gaps:
         summary = f"The gap is {gaps[0]} each way" + (f", and {gaps[-1]}." if gaps[1:] else ".")
     across = up = None
@@ -98,6 +95,20 @@ def gap_chart(diagram: Bifurcation, ramps: Sequence[Ramp | None], baseline: Ramp
         across, up = (0, 1.08 * times[-1]), (values.min(), values.max())
     title = "The gap as the ramp slows"
     return Chart(title, f"Time each way ({model.time_unit})", lever.title, tuple(layers), summary, across, up)
+
+
+def _is_one_loop(ramp: Ramp) -> bool:
+    """Noise can take the land back and forth, and then no one gap tells its story."""
+    assert ramp.model is not None
+    healthy = _path(ramp)[1] > (ramp.model.degraded_level or 0)
+    return math.isfinite(ramp.width) and np.count_nonzero(np.diff(healthy)) == 2
+
+
+def _gap(ramp: Ramp) -> str:
+    assert ramp.model is not None
+    lever = levers.lever(ramp.model, ramp.parameter)
+    width = levers.tidy(lever, ramp.width, np.ptp(_path(ramp)[0]))
+    return f"{amount(width, lever.unit, 6)} at {span(ramp.model, _leg_time(ramp))}"
 
 
 def _leg_time(ramp: Ramp) -> float:

@@ -10,6 +10,7 @@ from drylands.analysis.stability.flow import Flow
 from drylands.analysis.stability.journey import Journey
 from drylands.analysis.stability.portraits import PhasePlane
 from drylands.analysis.stability.resilience import Resilience
+from drylands.analysis.stability.sentences import switched_off
 from drylands.charts.bifurcation import branches
 from drylands.charts.chart import Band, Chart, Colour, Layer, Line, Points, Trace
 from drylands.core.description import Floats
@@ -60,16 +61,19 @@ def _ending(study: _Study) -> str:
 
 def _story(now: _Study, baseline: _Study | None) -> str:
     flow, states = now.flow, now.flow.model.states
+    assert now.measures.model is not None
+    conditions = [f"with {phrase}" for phrase in switched_off(now.measures.model)]
     if now.journey is None:
         outcomes = dict.fromkeys(_outcome(flow, int(row)) for row in np.flatnonzero(flow.stable))
         rests = f"can rest {' or '.join(outcomes)}" if outcomes else "has no stable state"
-        return f"Without randomness the land {rests}."
+        words = ", ".join([*conditions, f"the land {rests}."])
+        return words[0].upper() + words[1:]
     start = " and ".join(
         f"{lower_first(states[row].label)} {state_amount(states[row], now.journey.states[row, 0])}"
         for row in flow.moving[:2]
     )
     before = f"; in the baseline it {_ending(baseline)}" if baseline else ""
-    return f"From {start}, without randomness, the land {_ending(now)}{before}."
+    return ", ".join([f"From {start}", *conditions, f"the land {_ending(now)}{before}."])
 
 
 def _equilibria(flow: Flow, x: Floats, y: Floats) -> list[Points]:

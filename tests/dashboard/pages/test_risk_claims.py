@@ -70,9 +70,9 @@ def test_a_baselines_loop_is_the_one_that_it_has_alone():
 def test_the_figures_of_resilience_are_the_librarys_and_noise_can_beat_them():
     now, pinned = NoiseStability(rainfall_mean=280), NoiseStability()
     part, plain = opened("resilience", now, pinned), drylands.resilience(pinned)
-    assert numbers(part.shown.comparison) == [plain.distance, plain.return_time, plain.smallest_shock]
+    assert numbers(part.shown.comparison) == [plain.distance, plain.healing_time, plain.smallest_shock]
     assert "20 mm" in words(part)
-    assert "with it the land can tip much sooner" in words(part)
+    assert "With randomness the land can tip much sooner" in words(part)
     assert drylands.resilience(Savanna()).distance > 0
     assert drylands.risk(Savanna(), 30, 100, 1).chance > 0.2
 

@@ -130,7 +130,8 @@ def test_the_land_ends_where_the_picture_of_resilience_says(model):
     for loss in (0.3, 0.9, 1):
         start = start_after_loss(flow, loss)
         picture, margin = resilience.charts(measures, None, [finish(journey_steps(flow, start))])
-        opening, ending = picture.summary.split(", without randomness, the land ")
+        opening, ending = picture.summary.split(", the land ")
+        assert ("switched off" in opening) != model.is_calm
         assert numbers(opening) == start[flow.moving[:2]].tolist()
         initial = dict(zip([found.name for found in model.states], start, strict=True))
         duration = 40 if model.field_shape else 4000
@@ -191,6 +192,12 @@ def test_the_gaps_are_those_of_the_fastest_and_the_slowest_ramp():
     ]
     assert numbers(ramp.gap_chart(diagram, [None, slow]).summary) == [slow.width, 900]
     assert "3 times as fast" in [layer.label for layer in ramp.loop_chart(diagram, slow, None, fast).layers]
+
+
+def test_no_gap_is_quoted_for_land_that_noise_takes_back_and_forth():
+    loop = drylands.ramp(Savanna(), noise=True, seed=1)
+    assert np.diff(loop.path["grass"] > Savanna().degraded_level).sum() > 2
+    assert numbers(ramp.gap_chart(Savanna().bifurcation(), [loop]).summary) == []
 
 
 def test_a_transition_out_of_range_is_told_from_one_that_never_comes():

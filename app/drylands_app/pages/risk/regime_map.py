@@ -10,6 +10,7 @@ import numpy as np
 from drylands.analysis import levers
 from drylands.analysis.ensemble import Degradation, degradation, run_seconds
 from drylands.analysis.stability.fold_curves import Range, fold_curves
+from drylands.analysis.stability.sentences import switched_off
 from drylands.analysis.sweep.grid import Sweep, sweep_steps
 from drylands.analysis.sweep.summaries import summaries
 from drylands.charts.chart import Chart
@@ -109,7 +110,7 @@ class MapPart(Part):
         notes = [self._rule.sentence] if self._rule and "degr" in variable.label else []
         notes.append(f"Each cell sums up {counted(runs, 'run')}.")
         if any(result.folds):
-            notes.append("The lines hold for land without randomness.")
+            notes += [f"The lines hold with {phrase}." for phrase in switched_off(model)]
         if self.subject.now.rainfall is not None:
             notes.append("The map uses the rainfall sliders, not your record.")
         return Answer(sentence, comparison, self._charts_of(result), notes)

@@ -92,10 +92,10 @@ class ResiliencePart(Part):
                 if changes
                 else "The baseline's measures read the same."
             )
-        notes = ["These measures leave randomness out, and with it the land can tip much sooner."]
+        notes = ["With randomness the land can tip much sooner than these measures say."]
         if now.return_time > 1.2 * now.healing_time:
             slowest = span(model, now.return_time, 2)
-            notes.append(f"The slowest part of the land heals in {slowest}: that is its return time.")
+            notes.append(f"The slowest part of the land takes {slowest} to heal as far: its return time.")
         if self.subject.now.rainfall is not None:
             notes.append("They use the rainfall slider, not your record.")
         return Answer(now.sentence, comparison, drawn, notes, tiles(*figures.items()))

@@ -98,7 +98,7 @@ def resilience_steps(model: "Model", parameter: str | None = None) -> Iterator[P
     sentence = resilience_sentence(model, flow, lever, edge, healing_time, shock)
     measures = (fold, abs(fold - now), return_time, shock)
     result = Resilience(
-        sentence, state, lever.name, *measures, diagram, healing_time=healing_time, model=flow.model
+        sentence, state, lever.name, *measures, diagram, healing_time=healing_time, model=model.replace()
     )
     if len(flow.moving) == 1:
         yield Progress(1.0, replace(result, potential=potential(flow)))
