@@ -70,7 +70,7 @@ def _close_up(diagram: Bifurcation, now: Cases, baseline: Cases | None) -> Chart
     reach = 1.6 * max(widths.values(), default=0.2)
     return Chart(
         "The last stretch, on a square and on a line",
-        f"{model.parameter(diagram.parameter).label}, counted from where the land is nearly bare",
+        f"{model.parameter(diagram.parameter).label}, counted from the fall's end",
         model.states[0].title,
         tuple(layers),
         summary,

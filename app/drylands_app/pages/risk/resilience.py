@@ -142,6 +142,6 @@ def _figures(model: Model, lever: Quantity, found: Resilience) -> dict[str, str]
     shock = found.smallest_shock
     return {
         "Distance to tipping": distance,
-        "Time to heal": shown(found.healing_time, span(model, found.healing_time, 2)),
+        "Time to heal by two thirds": shown(found.healing_time, span(model, found.healing_time, 2)),
         "Smallest loss that tips": "none" if math.isnan(shock) else percent(shock),
     }
