@@ -8,7 +8,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from drylands.charts.chart import Chart, Line, Map, Points, cell_edges, with_one_scale
-from drylands.charts.labelled import is_numeric, titled, variable_of
+from drylands.charts.labelled import choice_in_words, is_numeric, titled, variable_of
 from drylands.core.description import Floats, Variable
 from drylands.core.wording import state_amount
 
@@ -65,7 +65,9 @@ def grid_charts(values: xr.DataArray, title: str) -> list[Chart]:
 def _numbered(values: xr.DataArray) -> xr.DataArray:
     """With numbers for the choices along its first dim, which the axis explains."""
     dim = values.dims[0]
-    key = ", ".join(f"{number} is {choice}" for number, choice in enumerate(values[dim].to_numpy()))
+    values = values.sortby(dim)
+    choices = enumerate(values[dim].to_numpy().tolist())
+    key = ", ".join(f"{number} is {choice_in_words(choice)}" for number, choice in choices)
     label = f"{values[dim].attrs.get('long_name', dim)}: {key}"
     return values.assign_coords({dim: (dim, np.arange(values.sizes[dim]), {"long_name": label})})
 

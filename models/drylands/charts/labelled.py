@@ -24,6 +24,12 @@ def is_numeric(array: xr.DataArray) -> bool:
     return bool(np.issubdtype(array.dtype, np.number))
 
 
+def choice_in_words(value: object) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    return str(value)
+
+
 def selection(array: xr.DataArray) -> list[str]:
     """The single values at which an array was taken, as in "grazing 0.3" and "after 50 years"."""
     return [_setting(found) for name, found in array.coords.items() if found.ndim == 0 and name != "run"]
@@ -36,10 +42,10 @@ def titled(title: str, array: xr.DataArray) -> str:
 
 def _setting(coordinate: xr.DataArray) -> str:
     value: Any = coordinate.item()
-    if isinstance(value, bool):
-        value = "on" if value else "off"
     if not is_numeric(coordinate):
-        return f"{lower_first(str(coordinate.attrs.get('long_name', coordinate.name)))} {value}"
+        return (
+            f"{lower_first(str(coordinate.attrs.get('long_name', coordinate.name)))} {choice_in_words(value)}"
+        )
     variable = variable_of(coordinate)
     if coordinate.name == "time" and variable.unit:
         return f"after {amount(value, variable.unit.removesuffix('s') if value == 1 else variable.unit, 6)}"

@@ -10,7 +10,7 @@ from drylands.analysis.stability.flow import Flow
 from drylands.analysis.stability.journey import Journey
 from drylands.analysis.stability.portraits import PhasePlane
 from drylands.analysis.stability.resilience import Resilience
-from drylands.analysis.stability.sentences import switched_off
+from drylands.analysis.stability.sentences import needs_noise, switched_off
 from drylands.charts.bifurcation import branches
 from drylands.charts.chart import Band, Chart, Colour, Layer, Line, Points, Trace
 from drylands.core.description import Floats
@@ -172,7 +172,8 @@ def _plane_chart(now: _Study, baseline: _Study | None) -> Chart:
 
 
 def _margin_chart(now: _Study, baseline: _Study | None) -> Chart:
-    found, model = now.measures, now.flow.model
+    found, model = now.measures, now.measures.model
+    assert model is not None
     lever, state, present = model.parameter(found.parameter), model.states[0], getattr(model, found.parameter)
     layers: list[Layer] = []
     if baseline:
@@ -190,6 +191,8 @@ def _margin_chart(now: _Study, baseline: _Study | None) -> Chart:
             Points([found.fold], [height], "Tipping point", "orange", marker="diamond"),
         ]
         summary = f"The tipping point is at {amount(found.fold, lever.unit)}."
+    elif needs_noise(model, lever.name):
+        summary = f"This picture leaves out what {lower_first(lever.label)} does."
     elif folds:
         summary = "No tipping point in this range ends the present state."
     layers += _place(now, "Now", "green")
@@ -201,5 +204,5 @@ def _place(study: _Study, label: str, colour: Colour) -> list[Points]:
     flow = study.flow
     if flow.top is None:
         return []
-    present = getattr(flow.model, study.measures.parameter)
+    present = getattr(study.measures.model, study.measures.parameter)
     return [Points([present], [flow.equilibria[flow.top, 0]], label, colour, marker="square")]

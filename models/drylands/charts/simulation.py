@@ -69,8 +69,6 @@ def _checked(array: xr.DataArray) -> xr.DataArray:
     name = quoted(array.name or "that array")
     if array.dtype.kind not in "biuf" or not np.isfinite(array).any():
         raise InputError(f"There are no numbers to draw in {name}.")
-    if array.size == 1:
-        raise InputError(f"There is only one number in {name}, so there is nothing to draw.")
     if "time" in array.coords and array["time"].dtype.kind == "m":
         # xarray can take a unit of days for a span of time when it reads a file.
         days = array["time"] / np.timedelta64(1, "D")
@@ -79,6 +77,8 @@ def _checked(array: xr.DataArray) -> xr.DataArray:
         if not is_numeric(array["time"]):
             raise InputError("plot draws results whose time is a number, as simulate gives it.")
         array = array.dropna("time", how="all")
+    if array.size == 1:
+        raise InputError(f"There is only one number in {name}, so there is nothing to draw.")
     if array.dtype.kind == "b":
         array = array.drop_attrs(deep=False).rename("true or false")
     return array.squeeze().astype(float, copy=False)

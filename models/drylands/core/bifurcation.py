@@ -75,7 +75,7 @@ class Bifurcation(Drawable):
     def sentence(self) -> str:
         """The range drawn and its special points, in words."""
         if not (self.model and self.segments):
-            return "There is no steady state in this range."
+            return "No value in this range both suits the other parameters and has a steady state."
         lever = self.model.parameter(self.parameter)
         values = np.concatenate([segment.values for segment in self.segments])
         # A point at zero is located only to rounding error, which is not worth writing out.

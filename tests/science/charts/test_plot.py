@@ -149,6 +149,12 @@ def test_a_result_read_back_from_netcdf_is_drawn_alike(name, tmp_path):
         assert words[0] == words[1]
 
 
+def test_an_axis_of_choices_explains_its_numbers():
+    (chart,) = charts_of(made("factorial").isel(grazing=0, time=-1))
+    assert chart.x_label == "Fire: 0 is off, 1 is on"
+    assert chart.layers[0].y[0] == made("factorial")["grass"].sel(grazing=0.1, fire=False, time=5).median()
+
+
 def test_a_difference_below_zero_stays_in_view_and_a_share_of_runs_is_no_grass():
     grass = made("many runs")["grass"]
     (chart,) = charts_of(grass - 1)

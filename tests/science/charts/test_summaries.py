@@ -173,6 +173,13 @@ def test_a_loop_is_widest_where_its_summary_says(model):
         assert numbers(chart.summary) == [*out[widest], returning[widest]]
 
 
+def test_resilience_along_the_noise_itself_quotes_the_noise_as_set():
+    _, margin = charts_of(drylands.resilience(drylands.NoiseStability(rainfall_cv=0.4), "rainfall_cv"))
+    assert (
+        margin.summary == "This picture leaves out what rain variability does. Rain variability is now 0.4."
+    )
+
+
 def test_a_ramp_without_hysteresis_is_not_said_to_have_any():
     model = Savanna(grazing=0)
     loop = drylands.ramp(model, "rainfall_mean", 900, 899, rate=0.001)
