@@ -155,7 +155,7 @@ _ABOUT_RAIN = _words(
     "flag flags quality qualité qc q qn attributes code comment comments remark remarks status source type "
     "count number num nb probability max mx maximum maxima min "
     "minimum highest lowest intensity cumulative cum cumsum running ytd moving smooth smoothed trend "
-    "error err sd std stdev uncertainty missing index spi pixels qflag mflag sflag mdpr dapr dwpr"
+    "error err sd std stdev uncertainty missing index ind spi pixels qflag mflag sflag mdpr dapr dwpr"
 )
 _SPANS = _words("days dias jours tage hours duration period")
 _OTHER_QUANTITY = re.compile(
