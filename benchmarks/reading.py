@@ -42,7 +42,8 @@ def stations() -> Iterator[str]:
     days, rain = _stamps(40_000, "D"), _rain(40_000, 9).tolist()
     for station in range(20):
         for at, (day, value) in enumerate(zip(days, rain, strict=True)):
-            yield f'"ZZC000{station:05}","DRY CREEK {station}, ZZ","{day}","{value}",",,7,0800","{at % 300 / 10}",",,7"'
+            place = f'"ZZC000{station:05}","DRY CREEK {station}, ZZ"'
+            yield f'{place},"{day}","{value}",",,7,0800","{at % 300 / 10}",",,7"'
 
 
 def hourly() -> Iterator[str]:
@@ -57,6 +58,13 @@ def padded() -> Iterator[str]:
     yield "STATIONS_ID;MESS_DATUM;QN_8;RR;RS_IND;WRTR;eor"
     for hour, value in zip(_stamps(500_000, "h"), _rain(500_000, 0.4).tolist(), strict=True):
         yield f"         44;{hour.replace('-', '').replace('T', '')};    3;{value:6};   0;-999;eor"
+
+
+def numbers() -> Iterator[str]:
+    """Nothing but short numbers, which pandas reads fastest."""
+    yield "year,month,day,hour,rain"
+    for hour, value in zip(_stamps(1_200_000, "h"), _rain(1_200_000, 0.4).tolist(), strict=True):
+        yield f"{hour.replace('-', ',').replace('T', ',')},{value}"
 
 
 def wide() -> Iterator[str]:
@@ -75,13 +83,15 @@ def aligned() -> Iterator[str]:
     days, rain = _stamps(40_000, "D"), _rain(40_000, 9).tolist()
     for station in range(20):
         for at, (day, value) in enumerate(zip(days, rain, strict=True)):
-            yield f"{7000 + station:7} {day[:4]} {day[5:7]:>5} {day[8:]:>3} {value:6} {at % 300 / 10:6} {at % 170 / 10:6}"
+            date = f"{day[:4]} {day[5:7]:>5} {day[8:]:>3}"
+            yield f"{7000 + station:7} {date} {value:6} {at % 300 / 10:6} {at % 170 / 10:6}"
 
 
 SHAPES: dict[Any, tuple[str | None, dict[str, str]]] = {
     stations: ("ZZC00000003", {}),
     hourly: (None, {}),
     padded: (None, {"sep": ";"}),
+    numbers: (None, {}),
     wide: (None, {"sep": ";", "decimal": ","}),
     aligned: ("7003", {"sep": r"\s+"}),
 }
@@ -106,7 +116,9 @@ def rows(names: list[str]) -> Iterator[Row]:
             if sys.platform == "linux":
                 peak = int(subprocess.check_output([sys.executable, "-c", _PEAK, str(path), series or ""]))
                 detail = f"{peak / 1e6:.0f} MB more at the peak"
-                yield Row(f"Memory over the file's size: {lines.__name__}", peak / SIZE, at_most=15, detail=detail)
+                yield Row(
+                    f"Memory over the file's size: {lines.__name__}", peak / SIZE, at_most=15, detail=detail
+                )
 
 
 if __name__ == "__main__":

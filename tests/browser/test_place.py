@@ -1,5 +1,7 @@
+import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from playwright.sync_api import expect
 
 from tests.browser.helpers import assert_accessible, screenshot, wait_for_charts, wait_until_plotted
@@ -147,3 +149,66 @@ def test_the_live_run_gets_a_verdict(visit):
     click(page, "Use the live run")
     wait_for_charts(page, 4)
     expect(answer(page)).to_contain_text("sign")
+
+
+@pytest.mark.parametrize("phone", [False, True])
+def test_the_reading_is_shown_and_changed_in_one_click(visit, phone):
+    rows = [
+        f"Farm {n},{year},{300 + n}.{year % 2},{20 + year % 5}\n"
+        for n in range(40)
+        for year in range(1990, 2020)
+    ]
+    page = visit("model=savanna&seed=1&view=place", phone=phone)
+    upload(page, "Choose a rainfall file", as_file("farms.csv", "Site,Year,Rain (mm),Tmax\n" + "".join(rows)))
+    type_into(page.get_by_label("Search the list"), "farm 37")
+    expect(page.get_by_text("1 of 40 choices")).to_be_visible()
+    screenshot(page, f"place-search-{phone}")
+    click(page, "Farm 37")
+    expect(answer(page)).to_contain_text("Farm 37: 337 mm")
+    expect(page.get_by_text("Read as: Rain (mm) · Farm 37 · Annual · Millimetres")).to_be_visible()
+    page.get_by_role("combobox", name="Place", exact=True).select_option(label="Farm 2")
+    expect(answer(page)).to_contain_text("Farm 2: 302 mm")
+    wait_for_charts(page, 2)
+    assert_accessible(page)
+    screenshot(page, f"place-reading-{phone}", full_page=True)
+    click(page, "Use this column: Tmax")
+    click(page, "Centimetres")
+    expect(answer(page)).to_contain_text("Farm 2: 220 mm")
+
+
+def test_a_series_is_turned_round_in_one_click(visit):
+    rows = [f"{age},{0.3 + age * 7 % 11 / 100:.2f},{age // 10}\n" for age in range(50, 3050, 50)]
+    page = visit("seed=1&view=place&item=warnings")
+    upload(
+        page,
+        "Choose a series file",
+        as_file("core.csv", "Time (years before present),Cover,ID\n" + "".join(rows)),
+    )
+    expect(page.get_by_label("Analyse from")).to_have_value("3000")
+    wait_for_charts(page, 1)
+    screenshot(page, "place-series-reading", full_page=True)
+    page.get_by_label("Direction").select_option(label="Forwards: a larger number is later")
+    expect(page.get_by_label("Analyse from")).to_have_value("50")
+
+
+def test_a_grid_asks_for_a_place_and_names_its_cell(visit, tmp_path):
+    days = pd.date_range("2001-01-01", "2003-12-31")
+    rates = np.ones((len(days), 1, 1)) * [[1.0, 2.0], [3.0, 4.0]]
+    coordinates = {"time": days, "lat": [13.0, 14.0], "lon": [-2.0, -1.0]}
+    grid = xr.DataArray(rates, coordinates, name="pr", attrs={"units": "mm/day"})
+    grid.to_netcdf(tmp_path / "grid.nc", engine="h5netcdf")
+    page = visit("model=savanna&seed=1&view=place")
+    upload(page, "Choose a rainfall file", tmp_path / "grid.nc")
+    latitude, longitude = (
+        page.locator("label:visible", has_text=name).locator("input") for name in ("Latitude", "Longitude")
+    )
+    type_into(latitude, 13.1)
+    type_into(longitude, "1.9 W")
+    screenshot(page, "place-grid-question")
+    click(page, "Read this place")
+    expect(answer(page)).to_contain_text("365 mm")
+    expect(page.get_by_text("the cell centred on 13")).to_be_visible()
+    type_into(longitude, -1)
+    click(page, "Read this place")
+    expect(answer(page)).to_contain_text("730 mm")
+    screenshot(page, "place-grid", full_page=True)

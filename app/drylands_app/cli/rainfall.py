@@ -5,14 +5,17 @@ import dataclasses
 import json
 import sys
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 from drylands.analysis.climate.findings import findings
 from drylands.core.errors import InputError
 from drylands.records import AmbiguousFileError, RainfallRecord, read_rainfall
-from drylands.records.tables.words import MONTH_NAMES
+from drylands.records.time.calendars import CALENDARS, STEPS_A_YEAR
 
 JSON_FORMAT = 1
+_MOST_CHOICES = 40
+_LABEL_WIDTH = 22
 _OPTIONS = (
     "series",
     "unit",
@@ -22,6 +25,10 @@ _OPTIONS = (
     "decimal",
     "blank_days",
     "use_remarks",
+    "step",
+    "calendar",
+    "trace",
+    "keep_flagged",
     "latitude",
     "longitude",
 )
@@ -61,6 +68,12 @@ def add_reading_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="count days remarked as a trace, or as measured later, as dry",
     )
+    parser.add_argument("--step", choices=tuple(STEPS_A_YEAR), help="what each value is the total of")
+    parser.add_argument("--calendar", choices=tuple(CALENDARS), help="of daily values from a climate model")
+    parser.add_argument(
+        "--trace", type=float, metavar="CODE", help="the negative number for a trace; 0 for none"
+    )
+    parser.add_argument("--keep-flagged", action="store_true", help="keep values that are flagged as faulty")
 
 
 def read_record(file: str, args: argparse.Namespace) -> RainfallRecord:
@@ -93,12 +106,16 @@ def _question_text(asked: AmbiguousFileError) -> str:
     if asked.argument == "latitude":
         return f"{asked.question} Add --latitude and --longitude."
     lines = [f"{asked.question} Add one of:"]
-    for choice, words in asked.labels.items():
+    for choice, words in list(asked.labels.items())[:_MOST_CHOICES]:
         if asked.argument == "day_first":
             flag = "--day-first" if choice else "--month-first"
         else:
             flag = f"--{asked.argument.replace('_', '-')} {json.dumps(choice, ensure_ascii=False)}"
         lines.append(f"  {flag}" if words == choice else f"  {flag:24} {words}")
+    if len(asked.choices) > _MOST_CHOICES:
+        lines.append(
+            f"and {len(asked.choices) - _MOST_CHOICES:,} more. A part of a name lists those that match."
+        )
     return "\n".join(lines)
 
 
@@ -114,27 +131,47 @@ def _as_json(record: RainfallRecord) -> dict[str, Any]:
         **{name: each and dataclasses.asdict(each) for name, each in details.items()},
         "annual_mm": record.annual.round(6).to_dict(),
         **{name: getattr(record, name) for name in ("left_out", "filled", "notes", "other_series")},
+        "reading": {choice.label: choice.words for choice in record.reading.choices},
     }
+
+
+def _labelled(rows: Iterable[tuple[str, str]]) -> list[str]:
+    return [
+        textwrap.fill(
+            words, 110, initial_indent=f"{label:{_LABEL_WIDTH}}", subsequent_indent=" " * _LABEL_WIDTH
+        )
+        for label, words in rows
+        if words
+    ]
+
+
+def reading_text(record: RainfallRecord) -> str:
+    """How the file was read, with the flag that changes each choice, over the marked preview."""
+    reading, rows = record.reading, []
+    for choice in reading.choices:
+        flag = "--day-first, --month-first" if choice.argument == "day_first" else f"--{choice.argument}"
+        rows.append(
+            (
+                choice.label,
+                f"{choice.words} ({flag.replace('_', '-')})" if len(choice.options) > 1 else choice.words,
+            )
+        )
+    rows += [("Note", note) for note in record.notes]
+    rows += [(f"Left out {year}", reason) for year, reason in record.left_out.items()]
+    preview = [] if reading.preview is None else ["", str(reading.preview)]
+    return "\n".join(["How the file was read", *_labelled(rows), *preview])
 
 
 def _as_text(record: RainfallRecord) -> str:
     climate, years = record.climate(), record.annual.index
-    start = "" if record.year_start == 1 else f", each from {MONTH_NAMES[record.year_start - 1]}"
     facts = {
         "Record": record.name,
-        "Read as": f"{record.series}: {record.step} rain in {record.unit}",
-        "Complete years": f"{climate.years}, from {years[0]} to {years[-1]}{start}",
+        "Complete years": f"{climate.years}, from {years[0]} to {years[-1]}",
         "Mean": f"{climate.mean:.1f} mm a year",
         "Variability (CV)": "" if climate.cv is None else f"{climate.cv:.3f}",
         **findings(climate),
     }
-    rows = [*facts.items(), *(("Note", note) for note in record.notes)]
-    rows += [(f"Left out {year}", reason) for year, reason in record.left_out.items()]
-    lines = [
-        textwrap.fill(words, 110, initial_indent=f"{label:18}", subsequent_indent=" " * 18)
-        for label, words in rows
-        if words
-    ]
+    lines = [*_labelled(facts.items()), "", reading_text(record)]
     totals = [f"{year} {total:7.1f}" for year, total in record.annual.items()]
     lines += [
         "",

@@ -9,7 +9,7 @@ from drylands.core.errors import InputError
 from drylands.core.model import Model
 from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands_app.cli.options import add_model_arguments, model_from, written_whole
-from drylands_app.cli.rainfall import add_reading_arguments, read_record
+from drylands_app.cli.rainfall import add_reading_arguments, read_record, reading_text
 
 
 def _parameter_list() -> str:
@@ -38,7 +38,9 @@ def _yearly_rain(args: argparse.Namespace, model: Model) -> Any:
         return None
     if model.rainfall_range is None:
         raise InputError(f"The {model.key} model has no rainfall, so a record cannot drive it.")
-    annual = read_record(args.rainfall, args).annual
+    record = read_record(args.rainfall, args)
+    print(reading_text(record), end="\n\n", file=sys.stderr)
+    annual = record.annual
     if annual.size:
         note = f"Rain: {annual.size} complete years from {annual.index[0]} to {annual.index[-1]}, in order"
         repeats = args.duration > annual.size * model.rain_year

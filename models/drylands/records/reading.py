@@ -58,7 +58,7 @@ class Reading:
         return {choice.label: choice for choice in self.choices}[label]
 
     def __str__(self) -> str:
-        lines = "\n".join(f"{choice.label:18}{choice.words}" for choice in self.choices)
+        lines = "\n".join(f"{choice.label:22}{choice.words}" for choice in self.choices)
         return lines if self.preview is None else f"{lines}\n\n{self.preview}"
 
 

@@ -31,3 +31,32 @@ def test_json(farms, capsys):
     result = json.loads(capsys.readouterr().out)
     assert result["annual_mm"] == {"2001": 100, "2003": 140}
     assert (result["mean_mm"], result["trend"], list(result["left_out"])) == (120, None, ["2002"])
+
+
+def test_both_commands_print_the_reading(farms, capsys, tmp_path):
+    answers = ["--series", "north", "--unit", "in"]
+    assert main(["rainfall", farms, *answers]) == 0
+    described = capsys.readouterr().out
+    run = ["run", "savanna", "--duration", "2", "--seed", "1", "--out", str(tmp_path / "run.csv")]
+    assert main([*run, "--rainfall", farms, *answers]) == 0
+    reading = capsys.readouterr().err.partition("\n\nRain: ")[0]
+    assert reading in described
+    words = " ".join(reading.split())
+    for part in (
+        "Column North Farm (--series)",
+        "Step Annual",
+        "Unit Inches (--unit)",
+        "Years left out 2002",
+    ):
+        assert part in words
+    assert "[time] [rain] Year North Farm South Farm 2001 10 20" in words
+
+
+def test_a_long_question_is_cut_short(tmp_path, capsys):
+    path = tmp_path / "many.csv"
+    path.write_text(
+        "Site,Year,Rain\n"
+        + "".join(f"Farm {n},{year},{year - 1600}.5\n" for n in range(90) for year in (2001, 2002))
+    )
+    assert main(["rainfall", str(path)]) == 2
+    assert "and 50 more" in capsys.readouterr().err

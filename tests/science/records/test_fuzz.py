@@ -3,9 +3,11 @@
 import contextlib
 import csv
 import io
+from collections import Counter
+from random import Random
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from drylands import InputError, read_rainfall, read_series
@@ -82,53 +84,82 @@ WORDS = [
     " ",
     "9" * 60,
 ]
-TABLES = st.lists(st.lists(st.sampled_from(WORDS), max_size=6), max_size=8)
-SEPARATORS = st.sampled_from([",", ";", "\t", " ", "   ", "|"])
+SEPARATORS = [",", ";", "\t", " ", "   ", "|"]
 TEXTS = {name: text for name, make in FORMS.items() if isinstance(text := make(), str) and len(text) < 9000}
 
 
 def read_both(content):
+    """Check whatever is read, and say which of the two readers read it."""
+    read = []
     with contextlib.suppress(InputError):
         annual = read_rainfall(content, unit="mm").annual
         assert len(annual)
         assert annual.between(0, 1e6).all()
         assert annual.index.is_monotonic_increasing
+        read.append("rainfall")
     with contextlib.suppress(InputError):
-        values = read_series(content).values
-        assert len(values)
-        assert values.notna().all()
-        assert values.index.is_unique
+        record = read_series(content)
+        assert len(record.values)
+        assert record.values.notna().all()
+        assert record.values.index.is_unique
+        assert record.values.iloc[:: -1 if record.ages else 1].index.is_monotonic_increasing
+        read.append("series")
+    return read
 
 
-@settings(max_examples=200)
-@given(TABLES, SEPARATORS)
-@example([["2002-2003", "1e308"]] * 4, ";")
-def test_tables_of_likely_words(rows, separator):
-    read_both("\n".join(separator.join(row) for row in rows).encode())
+def check_reach(contents, share):
+    """Each reader must accept `share` of the contents or more, so that the checks are reached."""
+    counts = Counter(reader for content in contents for reader in read_both(content))
+    assert all(
+        share * len(contents) <= counts[reader] < len(contents) for reader in ("rainfall", "series")
+    ), counts
 
 
-@settings(max_examples=80)
-@given(
-    st.sampled_from(sorted(TEXTS)),
-    st.lists(
-        st.tuples(st.floats(0, 1), st.integers(0, 30), st.sampled_from([*WORDS, "\n", ",", "\n\n"])),
-        max_size=4,
-    ),
-)
-def test_damaged_files(name, edits):
-    text = TEXTS[name]
-    for where, cut, word in edits:
-        start = int(where**3 * len(text))
-        text = text[:start] + word + text[start + cut :]
-    read_both(text.encode())
+def test_tables_of_likely_words():
+    random, contents = Random(1), []
+    for _ in range(200):
+        rows = [
+            ["Year", "Rain"],
+            *([str(year), str(random.randrange(200, 900))] for year in range(2001, 2006)),
+        ]
+        for _ in range(random.choice([1, 2, 4, 12])):
+            row = random.choice(rows)
+            at = random.randrange(len(row) + 1)
+            row[at : at + random.randrange(2)] = [random.choice(WORDS)]
+        contents.append("\n".join(map(random.choice(SEPARATORS).join, rows)).encode())
+    check_reach([*contents, b"2002-2003;1e308\n" * 4], 0.3)
 
 
-@given(
-    st.sampled_from([b"", b"PK\x03\x04", b"\x1f\x8b", b"\xff\xfe", b"Year,Rain\n2001,"]),
-    st.binary(max_size=200),
-)
-def test_any_bytes(start, rest):
-    read_both(start + rest)
+def test_tables_of_nothing_but_words():
+    random = Random(2)
+    tables = [
+        [random.choices(WORDS, k=random.randrange(7)) for _ in range(random.randrange(9))] for _ in range(150)
+    ]
+    read = [read_both("\n".join(map(random.choice(SEPARATORS).join, rows)).encode()) for rows in tables]
+    assert sum(map(bool, read)) >= 15
+
+
+def test_damaged_files():
+    random, contents = Random(3), []
+    for _ in range(80):
+        text = TEXTS[random.choice(sorted(TEXTS))]
+        for _ in range(random.randint(1, 4)):
+            start = int(random.random() ** 3 * len(text))
+            text = (
+                text[:start]
+                + random.choice([*WORDS, "\n", ",", "\n\n"])
+                + text[start + random.randrange(30) :]
+            )
+        contents.append(text.encode())
+    check_reach(contents, 0.3)
+
+
+def test_any_bytes():
+    random, table = Random(4), b"Year,Rain\n2001,400\n2002,350\n"
+    starts = [b"", b"PK\x03\x04", b"\x1f\x8b", b"\xff\xfe", *[table, table + b"2003,"] * 3]
+    check_reach(
+        [random.choice(starts) + random.randbytes(random.choice([3, 10, 200])) for _ in range(100)], 0.25
+    )
 
 
 @given(

@@ -11,9 +11,9 @@ from drylands.charts.climate import record_chart, spread_chart
 from drylands.core.errors import InputError
 from drylands.core.parameters import Count, Switch
 from drylands.records import RainfallRecord, read_rainfall
-from drylands.records.tables.words import MONTH_NAMES
-from drylands_app.kit import Block, ChartGrid, Field, Select, Tag, Text, card, grid, row, stack, table, tag
+from drylands_app.kit import Block, ChartGrid, Field, Select, Tag, grid, row, stack, table, tag
 from drylands_app.pages.place.driving import Driving, Rain
+from drylands_app.pages.place.reading import ReadingPanel, in_brief
 from drylands_app.pages.place.source import Attempt, Source
 
 if TYPE_CHECKING:
@@ -32,23 +32,22 @@ _REMARKS = Switch(
     label="Count remarked days as dry",
     doc="The file says that some empty days had only a trace, or that their rain was measured later.",
 )
-_UNITS = {"mm": "Millimetres", "inch": "Inches", "cm": "Centimetres", "0.1 mm": "Tenths of a millimetre"}
 _FIRST_ALLOWANCE = 0.1
 
 
 @dataclass(frozen=True)
-class Reading:
+class Rains:
     year: Rain
     season: Rain | None
 
 
-def _read(attempt: Attempt) -> Reading:
+def _read(attempt: Attempt) -> Rains:
     record = read_rainfall(attempt.open(), **attempt.answers)
     try:
         season = record.growing_season()
     except InputError:
-        return Reading(Rain(record.name, record.climate(), record), None)
-    return Reading(
+        return Rains(Rain(record.name, record.climate(), record), None)
+    return Rains(
         Rain(record.name, record.climate(), record),
         Rain(record.name, season.climate(), season, season.season),
     )
@@ -89,18 +88,11 @@ class RainfallPart:
         self._summary, self._findings, self._details = Block(), Block(), Block()
         self._charts = ChartGrid(height=220)
         self._driving = Driving(visit)
-        self._series = Select("Station or column", {}, on_change=lambda name: source.reread(series=name))
-        self._unit = Select("Unit in the file", {}, on_change=lambda unit: source.reread(unit=unit))
-        months = {str(number): name for number, name in enumerate(MONTH_NAMES, 1)}
-        self._start = Select(
-            "Rain year starts in", months, None, lambda month: source.reread(year_start=int(month))
-        )
         self._missing = Field(_MISSING, on_change=lambda share: source.reread(allow_missing=share / 100))
         self._remarks = Field(_REMARKS, on_change=lambda used: source.reread(use_remarks=used))
-        options = grid(self._series, self._unit, self._start, self._missing, narrowest=220)
-        self._reading = card(Text("How the file was read", "h2"), options, self._remarks, self._details)
+        self._reading = ReadingPanel(source, grid(self._missing, self._remarks, narrowest=220), self._details)
         self._results = stack(
-            self._summary, self._charts, self._findings, grid(self._driving.view, self._reading)
+            self._summary, self._charts, self._findings, self._driving.view, self._reading.view
         )
         self._results.visible = False
         choices = grid(source.upload, stack(self._site, row(source.paste_button)), narrowest=300)
@@ -117,7 +109,7 @@ class RainfallPart:
         )
         self._findings.show(*lines)
         self._driving.offer(year, season)
-        self._reading.visible = self._record is not None
+        self._reading.view.visible = self._record is not None
         self._intro.visible, self._results.visible = False, True
 
     def _show_site(self, key: str) -> None:
@@ -133,8 +125,8 @@ class RainfallPart:
         )
         self._show(Rain(site.name, site.climate, None), season, site.period, source)
 
-    def _show_reading(self, reading: Reading) -> None:
-        record, climate = reading.year.record, reading.year.climate
+    def _show_reading(self, rains: Rains) -> None:
+        record, climate = rains.year.record, rains.year.climate
         assert record is not None
         self._record, self._site.value = record, ""
         annual = record.annual
@@ -142,27 +134,23 @@ class RainfallPart:
             [record_chart(annual, climate, list(record.left_out)), spread_chart(annual, climate)]
         )
         self._details.show(
-            tag("p", f"{record.step.capitalize()} rain from “{record.series}”.", cls="note"),
             *(tag("p", note, cls="note") for note in record.notes),
             *_left_out(record),
         )
         self._show_options()
         checks = (tag("p", note, cls="warning") for note in record.notes if "Check " in note)
-        self._show(reading.year, reading.season, f"{annual.index[0]} to {annual.index[-1]}", *checks)
+        brief = tag("p", in_brief(record.reading), cls="note")
+        self._show(rains.year, rains.season, f"{annual.index[0]} to {annual.index[-1]}", brief, *checks)
 
     def _show_options(self) -> None:
         """Make the controls say how the record on show was read."""
         record, accepted = self._record, self._source.accepted
         if record is None or accepted is None:
             return
-        names = sorted([record.series, *record.other_series[:2000]])
-        self._series.offer({name: name for name in names}, record.series)
-        self._series.visible = len(names) > 1
-        self._unit.offer({record.unit: record.unit} | _UNITS, record.unit)
-        self._start.value = str(record.year_start)
+        self._reading.show(record.reading)
         self._missing.value = round(100 * accepted.answers.get("allow_missing", 0))
         self._remarks.value = accepted.answers.get("use_remarks", False)
-        self._start.visible = self._missing.visible = record.step != "annual"
+        self._missing.visible = record.step != "annual"
         self._remarks.visible = record.remarked_days > 0
 
 
@@ -187,7 +175,7 @@ def _statistics(climate: Climate, period: str, left_out: int) -> Tag:
 
 def _left_out(record: RainfallRecord) -> list[Tag]:
     if not record.left_out:
-        return [tag("p", "No year was left out.")]
+        return []
     stretches: dict[int, list[int]] = defaultdict(list)
     first = 0
     for year, reason in record.left_out.items():

@@ -11,7 +11,7 @@ from drylands.records.tables.words import role
 _MARKS = frozenset(("*", "#", "mm", "in"))
 _CELL = r"[(\[][^)\]]{0,40}[)\]]|\S+"
 _SPACED_DATE = (
-    r"\d\d? [^\W\d]{3,10}\.? \d{4}\b|[^\W\d]{3,10}\.? (?:\d\d?, ?)?\d{4}\b|"
+    r"\d\d? [^\W\d]{3,10}\.? \d{4}\b|[^\W\d]{3,10}\.? (?:\d\d?, ?)?\d{4}\b(?![-/.]\d)|"
     r"\d\S{7,9} \d\d?:\d\d\S*(?: [AP]M)?|"
 )
 

@@ -11,6 +11,7 @@ from drylands.records.files.source import MAX_CELLS, MAX_COLUMNS, too_large
 from drylands.records.tables.cells import Cells, Ints, each_cell, tidy
 
 _SHORTEST_RUN = 400
+_CACHE_BYTES = 250_000
 _KEPT_ABOVE, _KEPT_BELOW = 100, 10
 """The lines at each end of a run that stay unfolded, to show what kind of table it is."""
 _PRINTABLE = bytes(range(32, 127)).replace(b"{", b"")
@@ -34,7 +35,8 @@ def fold_lines(data: bytes, ends: Ints, delimiter: str) -> tuple[bytes, dict[int
     if len(ends) < _SHORTEST_RUN:
         return data, {}
     starts = np.concatenate([[0], ends[:-1] + 1])
-    shapes = _shapes(np.frombuffer(data, np.uint8), starts, ends, delimiter)
+    pieces = np.array_split(np.arange(len(ends)), min(len(data) // _CACHE_BYTES + 1, len(ends)))
+    shapes = np.concatenate([_shapes(data, starts[piece], ends[piece], delimiter) for piece in pieces])
     edges = np.flatnonzero(np.diff(shapes, prepend=-1, append=-1))
     kept, folds = [], {}
     position = folded_lines = folded_cells = 0
@@ -55,8 +57,10 @@ def fold_lines(data: bytes, ends: Ints, delimiter: str) -> tuple[bytes, dict[int
     return b"".join([*kept, data[position:]]), folds
 
 
-def _shapes(text: np.ndarray, starts: Ints, ends: Ints, delimiter: str) -> Ints:
+def _shapes(data: bytes, starts: Ints, ends: Ints, delimiter: str) -> Ints:
     """A number that lines share if they start alike and have as many cells; 0 for a line that is no row."""
+    text = np.frombuffer(data, np.uint8)[starts[0] : ends[-1] + 1]
+    starts, ends = starts - starts[0], ends - starts[0]
 
     def count(marks: np.ndarray) -> np.ndarray:
         return np.add.reduceat(marks.view(np.uint8), starts, dtype=np.uint8)  # Modulo 256 will do.
@@ -67,7 +71,7 @@ def _shapes(text: np.ndarray, starts: Ints, ends: Ints, delimiter: str) -> Ints:
         breaks[:-1] = spaces[1:] & ~spaces[:-1]
     numbers = text - np.uint8(ord("0")) < 10
     numbers[1:] &= (spaces | quotes | breaks if delimiter != " " else spaces)[:-1]
-    is_row = np.logical_or.reduceat(numbers, starts) & ~np.isin(text[starts], list(b"#%"))
+    is_row = (count(numbers) > 0) & ~np.isin(text[starts], list(b"#%"))
     if quotes.any():
         unclosed = count(quotes) % 2 == 1
         quotes[ends[unclosed]] = True
@@ -79,27 +83,33 @@ def _shapes(text: np.ndarray, starts: Ints, ends: Ints, delimiter: str) -> Ints:
 
 
 def _parse(text: bytes, delimiter: str, shape: tuple[int, int]) -> Cells | None:
+    """The tidy cells, or None if pandas does not find that many."""
+    cells, start = np.empty(shape, object, order="F"), 0
+    is_plain = not text.translate(None, _PRINTABLE + (b"\n\t" if delimiter in " \t" else b"\n"))
+    may_be_padded = delimiter != " " and b" " in text
     try:
-        frame = pd.read_csv(
+        for frame in pd.read_csv(
             io.BytesIO(text),
             sep=r"\s+" if delimiter == " " else delimiter,
             header=None,
             dtype=object,
             na_filter=False,
             skipinitialspace=delimiter != " ",
-        )
+            chunksize=max(1000, 200_000 // shape[1]),
+        ):
+            if frame.shape[1] != shape[1] or start + len(frame) > shape[0]:
+                return None
+            for column, (_, series) in enumerate(frame.items()):
+                part = series.to_numpy()
+                if not is_plain or (may_be_padded and _is_padded(part)):
+                    part = each_cell(part, tidy, object)
+                cells[start : start + len(part), column] = part
+            start += len(frame)
     except pd.errors.ParserError:
         return None
-    if frame.shape != shape:
-        return None
-    cells = np.empty(shape, object, order="F")
-    plain = not text.translate(None, _PRINTABLE + b"\n" + (b"\t" if delimiter in " \t" else b""))
-    for column in range(shape[1]):
-        cells[:, column] = frame.pop(column).to_numpy()
-        if not plain or (b" " in text and delimiter != " " and _is_padded(cells[:, column])):
-            cells[:, column] = each_cell(cells[:, column], tidy, object)
-    return cells
+    return cells if start == shape[0] else None
 
 
 def _is_padded(cells: Cells) -> bool:
-    return "  " in f" {' '.join(filter(None, cells.tolist()))} "
+    joined = "\n".join(["", *cells.tolist(), ""])
+    return " " in joined and any(padding in joined for padding in ("  ", " \n", "\n "))

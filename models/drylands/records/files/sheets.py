@@ -63,6 +63,7 @@ def read_sheets(source: Source) -> list[Sheet]:
     if source.is_workbook:
         return _workbook(source)
     data = decode(source.data).encode(errors="replace") + b"\n"
+    source.data = b""  # A large file would otherwise be held twice.
     if data.isspace():
         raise InputError("The file is empty.")
     if data.count(b"\n") > MAX_ROWS:

@@ -38,7 +38,7 @@ _ABOUT_DATA = re.compile(r"(?i)meta|read.?me|notes?\b|licen[cs]e|legend|^(?:elem
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
-@dataclass(frozen=True)
+@dataclass
 class Source:
     name: str
     data: bytes
@@ -130,7 +130,10 @@ def decode(data: bytes) -> str:
         raise InputError(f"The file is not text. {SAVE_AS}")
     if re.match(r'\s*(<(!doctype|html|\?xml|table)|\{\s*"|\[\s*[\[{])', start, re.IGNORECASE):
         raise InputError(f"This is a web page, XML or JSON, not a table. {SAVE_AS}")
-    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\0", "").replace("\ufeff", "")
+    for old, new in {"\r\n": "\n", "\r": "\n", "\0": "", "\ufeff": ""}.items():
+        if old[0] in text:
+            text = text.replace(old, new)
+    return text
 
 
 def _decode(data: bytes) -> str:
@@ -160,9 +163,13 @@ def _decode(data: bytes) -> str:
 
         foreign = b"\n".join(line for line in sample.split(b"\n") if not line.isascii())
         # A few words are too little for statistics, but only an alphabet gives them their capitals.
-        words = [run.decode("cp1251", "replace") for run in runs if len(run) > 2]
-        cased = all(word.isalpha() and (word.istitle() or word.islower() or word.isupper()) for word in words)
-        pages = _CODE_PAGES[:3] if cased and not all(map(str.isupper, words)) else _CODE_PAGES
+        alphabets = [page for page in _CODE_PAGES[:2] if _has_capitals_in_place(runs, page)]
+        pages = [*alphabets, "cp1256"] if alphabets else _CODE_PAGES
         if best := from_bytes(foreign[:20_000], cp_isolation=pages).best():
             return data.decode(best.encoding, "replace")
     return data.decode("cp1252", "replace")
+
+
+def _has_capitals_in_place(runs: list[bytes], page: str) -> bool:
+    words = [word for run in runs if not (word := run.decode(page, "replace")).isupper() and len(run) > 2]
+    return bool(words) and all(word.isalpha() and (word.istitle() or word.islower()) for word in words)

@@ -67,7 +67,7 @@ def _varies_like_rain(candidate: Candidate) -> bool:
     return (
         len(values) > 2
         and values.min() >= 0
-        and values.std() > (0.6 if candidate.layout.stamps.month.any() else 0.1) * values.mean()
+        and values.std() > (0.25 if candidate.layout.stamps.month.any() else 0.1) * values.mean()
     )
 
 

@@ -68,7 +68,9 @@ class Summing:
         real = stamps.exists()
         if not real.any():
             raise InputError("None of the file's dates is on the calendar.")
-        self.step = self._step(stamps[real])
+        # The hours of a day say nothing more about the step.
+        is_new = np.diff(stamps.keys() // 1500, prepend=-1) != 0
+        self.step = self._step(stamps[real & is_new])
         remove_codes(amounts.values, self.step, text, notes)
         self.calendar = self._calendar(stamps, np.isfinite(amounts.values))
         if self.calendar == "360_day":

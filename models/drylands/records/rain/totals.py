@@ -47,12 +47,14 @@ def gather(
     With `thirties`, the days are counted as if every month had 30.
     """
     start, end = periods(stamps, step)
-    lengths = end - start
+    lengths = (end - start).astype(np.int16)
+    del end
     if thirties:
         start = stamps.months() * 30 + stamps.day - 1
     moments = start * 1500 + stamps.minute * (step == "daily")
     order = np.argsort(moments, kind="stable")
     firsts = _firsts(moments[order])
+    del moments
     values, order = values[order], order[firsts]
     highest = np.fmax.reduceat(values, firsts)
     differ = highest > np.fmin.reduceat(values, firsts)
@@ -70,7 +72,9 @@ def gather(
     firsts, known = _firsts(start), np.isfinite(highest) & ~differ
     sums, counts = np.add.reduceat(np.where(known, highest, 0), firsts), np.add.reduceat(known, firsts)
     whole = (counts >= _readings_due(start[firsts], counts, notes)) & ~np.logical_or.reduceat(differ, firsts)
-    return Readings(start[firsts], lengths[firsts], np.where(whole, sums, np.nan), set(start[differ])), counts
+    return Readings(
+        start[firsts], lengths[firsts].astype(np.int64), np.where(whole, sums, np.nan), set(start[differ])
+    ), counts
 
 
 def _firsts(ordered: Ints) -> Ints:

@@ -182,7 +182,11 @@ def assume_unit(values: Floats, step: Step, heading: str, in_doubt: bool, readin
         rivals += ["mm/day", "m/day"] if step != "daily" and (in_doubt or values.mean() < 8) else []
     if (values % 1 == 0).all() and yearly > 0:
         heavy = step == "daily" and (yearly > 1000 or values.max() > 300 or values[values > 0].mean() > 25)
-        if yearly > 2500 or heavy or (heading.upper() in ("PRCP", "RH", "RD") and step == "daily"):
+        if (
+            yearly > (2500 if step == "annual" else 1500)
+            or heavy
+            or (heading.upper() in ("PRCP", "RH", "RD") and step == "daily")
+        ):
             rivals += ["0.1 mm", "0.01 inch"]
     if not (others := rain.believable(list(map(Unit.named, rivals)))) and not in_doubt:
         return Unit("mm")

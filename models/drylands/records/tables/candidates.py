@@ -67,7 +67,9 @@ class Candidate:
         return cells.ravel()
 
     def stamps(self) -> Stamps:
-        stamps = self.layout.stamps[np.repeat(self.rows, len(self.columns))]
+        is_whole = len(self.rows) == len(self.table.cells) and len(self.columns) == 1
+        rows = np.ones(len(self.rows), bool) if is_whole else np.repeat(self.rows, len(self.columns))
+        stamps = self.layout.stamps[rows]
         if self.spread is not None:
             across = self.spread.stamps
             for part in ("year", "month", "day", "minute"):
@@ -123,7 +125,9 @@ def find_candidates(layouts: list[Layout], moments: list[Ints] | None = None) ->
             for column in columns_named(table, names_place)
             if column in grouping.columns or not holds_numbers(table.cells[:, column])
         ]
-        marks = dict.fromkeys(grouping.dividing, "series") | dict.fromkeys(places, "place")
+        marks = {column: "series" for column in grouping.labels if column >= 0} | dict.fromkeys(
+            places, "place"
+        )
         for rows, labels, variable in grouping.groups() if sets else ():
             found += [Candidate(layout, rows, labels, variable, *values, marks) for values in sets]
     if len({id(each.table.sheet) for each in layouts}) == 1:

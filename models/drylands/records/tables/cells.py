@@ -101,9 +101,21 @@ def kind(cell: str) -> Kind:
     return Kind.TEXT
 
 
+def factorize(cells: Cells) -> tuple[Ints, Cells]:
+    """Each cell's position among the distinct ones, and those, as `pandas.factorize` gives them."""
+    if len(cells) < 5000:
+        return pd.factorize(cells)
+    # Equal cells are mostly one object, and their addresses are far quicker to compare than their text.
+    codes, addresses = pd.factorize(np.frombuffer(cells.tobytes(), np.intp), size_hint=1000)
+    objects = np.empty(len(addresses), np.intp)
+    objects[codes] = np.arange(len(cells))
+    merged, distinct = pd.factorize(cells[objects])
+    return merged[codes], distinct
+
+
 def each_cell(cells: Cells, function: Callable[[str], Any], dtype: Any) -> NDArray[Any]:
     """`function` of every cell, computed once for each distinct one."""
-    codes, distinct = pd.factorize(cells)
+    codes, distinct = factorize(cells)
     return np.fromiter(map(function, distinct), dtype=dtype, count=len(distinct))[codes]
 
 

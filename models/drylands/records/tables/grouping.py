@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from drylands.records.tables.cells import Cells, Ints, Kind, Mask, holds_numbers, kind, sample
+from drylands.records.tables.cells import Cells, Ints, Kind, Mask, factorize, holds_numbers, kind, sample
 from drylands.records.tables.layouts import Layout
 from drylands.records.tables.tables import Table
 from drylands.records.tables.words import (
@@ -50,7 +50,7 @@ class _Labels:
 
 
 class Grouping:
-    """`columns` label the rows, and `dividing` are those that part them. `keys` are the rows' times.
+    """`columns` label the rows, and `labels` holds those that part them. `keys` are the rows' times.
 
     Rain is one record wherever no date repeats. Other measurements are kept apart `by_source` as well,
     since two sensors or plots need not share a level.
@@ -58,11 +58,10 @@ class Grouping:
 
     def __init__(self, layout: Layout, keys: Ints, free: list[int], alone: bool, by_source: bool) -> None:
         self.table, self.rows, self.layout = layout.table, layout.dated, layout
-        self.keys = pd.factorize(keys, sort=True)[0]
+        self.keys = keys - keys.min()
         self.codes = np.zeros(len(keys), np.int64)
-        self.labels: list[_Labels] = []
+        self.labels: dict[int, _Labels] = {}  # By column, and the titles' by -1.
         self.columns: list[int] = []
-        self.dividing: list[int] = []
         self.variable: _Labels | None = None
         self._free, self._known = free, dict[int, _Labels]()
         self._by_title(alone)
@@ -89,7 +88,7 @@ class Grouping:
 
     def _cells(self, column: int) -> _Labels:
         if column not in self._known:
-            codes, names = pd.factorize(self.table.cells[:, column])
+            codes, names = factorize(self.table.cells[:, column])
             filled = (names != "")[codes]
             if not filled.all() and self._is_merged(column, filled):
                 starts = filled.copy()
@@ -172,8 +171,7 @@ class Grouping:
         self.columns.append(column)
         if len(labels.names) > 1:
             self.codes = self._with(labels)
-            self.labels.append(labels)
-            self.dividing.append(column)
+            self.labels[column] = labels
             if self.variable is None and self.keys.max() == 0 and not names_place(self.table.names[column]):
                 self.variable = labels
 
@@ -234,11 +232,11 @@ class Grouping:
                 self.codes = self._with(_Labels.of(owner, joined))
                 for place, index in enumerate(present, 1):
                     joined[index] = own[index] or f"Table {place}"
-                self.labels.append(_Labels.of(owner, joined))
+                self.labels[-1] = _Labels.of(owner, joined)
                 return
         self.codes = self._with(labels)
         if self.count > 1 or not alone:
-            self.labels.append(labels)
+            self.labels[-1] = labels
 
     def groups(self) -> list[tuple[Ints, tuple[str, ...], str]]:
         """Each group's rows, its labels, and the one among them that names its variable."""
@@ -246,7 +244,7 @@ class Grouping:
         return [
             (
                 self.rows[members],
-                tuple(filter(None, (labels.at(members[0]) for labels in self.labels))),
+                tuple(filter(None, (self.labels[column].at(members[0]) for column in sorted(self.labels)))),
                 "" if self.variable is None else self.variable.at(members[0]),
             )
             for members in np.split(order, np.flatnonzero(np.diff(self.codes[order])) + 1)

@@ -63,7 +63,9 @@ def means(likely: list[Candidate], moments: dict[int, Ints]) -> list[tuple[Candi
             across.setdefault((id(candidate.layout), candidate.group, stem), []).append(candidate)
     found = []
     for (layout, _), members in down.items():
-        if len(members) > 1:
+        # Rows of classes and subclasses include each other's totals.
+        is_nested = members[0].spread and "series" in members[0].label_columns.values()
+        if len(members) > 1 and not is_nested:
             first, rows = members[0], np.sort(np.concatenate([member.rows for member in members]))
             group = tuple(filter(None, (_MEAN, first.variable)))
             mean = dataclasses.replace(first, rows=rows, group=group, parts=len(members))

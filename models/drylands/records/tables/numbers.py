@@ -4,11 +4,10 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from drylands.core.description import Floats
 from drylands.records.questions import AmbiguousFileError
-from drylands.records.tables.cells import NUMBER, Cells, Mask, is_missing, is_trace
+from drylands.records.tables.cells import NUMBER, Cells, Mask, factorize, is_missing, is_trace
 
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 """1,234 and 1.234 mean different numbers in different countries."""
@@ -62,7 +61,7 @@ def _settle(numbers: list[str], unclear: list[str], delimiter: str, notes: list[
 
 def read_numbers(cells: Cells, decimal: str | None, delimiter: str, notes: list[str]) -> Numbers:
     """Read cells by one convention, and ask if they do not show which."""
-    codes, distinct = pd.factorize(cells)
+    codes, distinct = factorize(cells)
     blank = ((distinct == "") | (distinct == "-"))[codes]
     numbers, marks = [""] * len(distinct), np.full(len(distinct), "", dtype=object)
     trace, unreadable = np.zeros(len(distinct), bool), np.zeros(len(distinct), bool)

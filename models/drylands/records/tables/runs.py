@@ -34,7 +34,7 @@ def heads_columns(row: Row, kinds: Memo) -> bool:
 
 def _is_year_title(row: Row, below: Row, kinds: Memo) -> bool:
     """Whether a row is a year, with a few words at most, over the headings of a wide table."""
-    if len(below) < 12 or kinds[below[-2]] == Kind.NUMBER == kinds[below[0]] or sum(map(bool, row)) > 3:
+    if len(below) < 12 or kinds[below[-2]] == Kind.NUMBER == kinds[below[0]] or sum(map(bool, row)) > 9:
         return False
     numbers = [whole_number(cell) for cell in row if cell and kinds[cell] != Kind.TEXT]
     return len(numbers) == 1 and 1600 <= numbers[0] <= 2200 and heads_columns(below, kinds)

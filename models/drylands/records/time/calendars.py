@@ -86,7 +86,7 @@ def periods(stamps: Stamps, step: Step) -> tuple[Ints, Ints]:
 
 def possible_steps(stamps: Stamps) -> list[Step]:
     """The steps that the dates are fine enough for, and that give each date a period of its own."""
-    stamps = stamps[np.flatnonzero(~pd.Index(stamps.days()).duplicated())]
+    stamps = stamps[np.unique(stamps.days(), return_index=True)[1]]
     fine = list(STEPS_A_YEAR)[0 if stamps.day.any() else 3 if stamps.month.any() else 4 :]
     return [step for step in fine if pd.Index(periods(stamps, step)[0]).is_unique]
 

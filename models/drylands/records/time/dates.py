@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from drylands.core.errors import InputError
 from drylands.records.questions import AmbiguousFileError
@@ -18,6 +17,7 @@ from drylands.records.tables.cells import (
     Mask,
     Memo,
     each_cell,
+    factorize,
     plain_number,
     plain_numbers,
     sample,
@@ -57,6 +57,8 @@ class Stamps:
 
     def __getitem__(self, which: Ints | Mask) -> "Stamps":
         parts = ("year", "month", "day", "minute")
+        if which.dtype == bool and which.all():
+            return dataclasses.replace(self)
         return dataclasses.replace(self, **{part: getattr(self, part)[which] for part in parts})
 
     def keys(self) -> Ints:
@@ -135,21 +137,21 @@ def _fields(year: Ints, month: Ints, day: Ints, minute: Ints, known: Mask) -> In
     return np.array([np.where(known, year, -1), month, day, np.zeros_like(day), minute]).T
 
 
-def _written(cells: Cells) -> Ints:
+def _written(cells: Cells) -> np.ndarray:
     """Dates in figures or words. A long column has few days and few times of day, so each is read once."""
-    days, clocks = np.zeros(len(cells), np.int64), np.zeros(len(cells), np.int64)
-    day_codes: Memo = Memo(lambda _: len(day_codes), most=math.inf)
-    minutes = Memo(clock_minute)
     if not any(":" in cell for cell in sample(cells, 100)):
-        days, distinct = pd.factorize(cells)
-        spelt = [_spelt(_CLOCK.sub("", cell) if ":" in cell else cell) for cell in distinct]
-    else:
-        listed = cells.tolist()
-        cuts = [cell.find(":") - 2 if ":" in cell else len(cell) for cell in listed]
-        days[:] = [day_codes[cell[:cut]] for cell, cut in zip(listed, cuts, strict=True)]
-        clocks[:] = [minutes[cell[cut:]] for cell, cut in zip(listed, cuts, strict=True)]
-        spelt = [_spelt(day.rstrip("T ,")) for day in day_codes]
-    return np.vstack([np.array(spelt, np.int64).reshape(-1, 4).T[:, days], clocks]).T
+        days, distinct = factorize(cells)
+        return np.array([(*_spelt(_CLOCK.sub("", cell)), 0) for cell in distinct], np.int16).reshape(-1, 5)[
+            days
+        ]
+    listed = cells.tolist()
+    codes: Memo = Memo(lambda _: len(codes), most=math.inf)
+    minutes = Memo(clock_minute)
+    cuts = [cell.find(":") - 2 if ":" in cell else None for cell in listed]
+    days = np.fromiter((codes[cell[:cut]] for cell, cut in zip(listed, cuts, strict=True)), np.int32)
+    fields = np.array([(*_spelt(day.rstrip("T ,")), 0) for day in codes], np.int16)[days]
+    fields[:, 4] = [minutes[cell[cut:]] if cut else 0 for cell, cut in zip(listed, cuts, strict=True)]
+    return fields
 
 
 def _packed(cells: Cells) -> Ints:
@@ -258,8 +260,8 @@ def _is_date(fields: Ints) -> Mask:
 
 
 def _stamps(fields: Ints, cells: Cells, day_first: bool | None, notes: list[str]) -> Stamps | None:
-    year, month, day, unordered, minute = fields.T
-    either = unordered > 0
+    year, month, day, minute = (fields[:, part].astype(np.int64) for part in (0, 1, 2, 4))
+    either = fields[:, 3] > 0
     short = (year >= 0) & (year < 100) & (day == 0)
     if short.any() and year.max() == 31 and not ((year >= 30) & (month == 2)).any():
         return None  # Jan-01 to Dec-31 are days without a year.

@@ -3,7 +3,6 @@
 import re
 
 import numpy as np
-import pandas as pd
 
 from drylands.records.tables.cells import (
     Cells,
@@ -56,7 +55,7 @@ class RowTimes:
 
     def repeats(self) -> bool:
         keys = self.stamps.keys()[self.stamps.year > 0]
-        return len(pd.unique(keys)) < 0.5 * len(keys)
+        return np.count_nonzero(np.diff(np.sort(keys))) + 1 < 0.5 * len(keys)
 
     def find_date(self, day_first: bool | None) -> bool:
         named = self.named("date", "day", "month", "year")
@@ -94,7 +93,7 @@ class RowTimes:
             if stamps := read_years(cells, column in named, self.notes):
                 self.stamps = stamps
                 self.used.add(column)
-                if self.named("month", "day"):
+                if self.named("month", "day") and not stamps.year.all():
                     self.stamps.year = self.stamps.year[last_filled(cells)]
                 return True
         return False
@@ -143,7 +142,7 @@ class RowTimes:
         for column in [*named, *(each for each in self.unnamed if search and each not in self.used)]:
             if (numbers := self._counts(column, high, column in named)) is not None:
                 self.used.add(column)
-                if name == "month" and self.named("day"):
+                if name == "month" and self.named("day") and not numbers.all():
                     return numbers[last_filled(self.table.cells[:, column])]
                 return numbers
         return None
@@ -194,7 +193,7 @@ class RowTimes:
             self.stamps.day = from_day_of_year(self.stamps.year, days)[1]
 
     def find_clock(self) -> None:
-        if self.stamps.minute.any() or pd.Index(self.stamps.keys()).is_unique:
+        if self.stamps.minute.any() or np.diff(np.sort(self.stamps.keys())).all():
             return
         for column in [*self.named("hour", "date"), *self.unnamed]:
             cells = self.table.cells[:, column]
