@@ -160,7 +160,7 @@ def test_the_reading_is_shown_and_changed_in_one_click(visit, phone):
     ]
     page = visit("model=savanna&seed=1&view=place", phone=phone)
     upload(page, "Choose a rainfall file", as_file("farms.csv", "Site,Year,Rain (mm),Tmax\n" + "".join(rows)))
-    type_into(page.get_by_label("Search the list"), "farm 37")
+    type_into(page.get_by_role("textbox", name="Search the list"), "farm 37")
     expect(page.get_by_text("1 of 40 choices")).to_be_visible()
     screenshot(page, f"place-search-{phone}")
     click(page, "Farm 37")

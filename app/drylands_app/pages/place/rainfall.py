@@ -69,7 +69,7 @@ class RainfallPart:
             self._show_reading,
             label="Choose a rainfall file",
             example="Year\tRain (mm)\n2019\t312\n2020\t448",
-            on_failure=self._show_options,
+            on_failure=self._restore,
             remedy=_remedy,
         )
         self._record: RainfallRecord | None = None
@@ -137,17 +137,21 @@ class RainfallPart:
             *(tag("p", note, cls="note") for note in record.notes),
             *_left_out(record),
         )
+        self._reading.show(record.reading)
         self._show_options()
         checks = (tag("p", note, cls="warning") for note in record.notes if "Check " in note)
         brief = tag("p", in_brief(record.reading), cls="note")
         self._show(rains.year, rains.season, f"{annual.index[0]} to {annual.index[-1]}", brief, *checks)
+
+    def _restore(self) -> None:
+        self._reading.restore()
+        self._show_options()
 
     def _show_options(self) -> None:
         """Make the controls say how the record on show was read."""
         record, accepted = self._record, self._source.accepted
         if record is None or accepted is None:
             return
-        self._reading.show(record.reading)
         self._missing.value = round(100 * accepted.answers.get("allow_missing", 0))
         self._remarks.value = accepted.answers.get("use_remarks", False)
         self._missing.visible = record.step != "annual"

@@ -9,21 +9,22 @@ from drylands_app.kit import Block, Tag, Text, card, grid, tag
 from drylands_app.kit.search import SearchableSelect
 from drylands_app.pages.place.source import PlaceFields, Source
 
-_IN_BRIEF = ("Column", "Series", "Place", "Step", "Unit")
+_IN_BRIEF = ("series", "step", "unit", "direction", "yearly")
 
 
 def in_brief(reading: Reading) -> str:
     """The main choices in one line, to stand near the result."""
-    words = dict.fromkeys(choice.words for choice in reading.choices if choice.label in _IN_BRIEF)
-    return f"Read as: {' · '.join(filter(None, words))}. To change that, see “How the file was read” below."
+    main = [choice for choice in reading.choices if choice.argument in _IN_BRIEF or choice.label == "Place"]
+    words = dict.fromkeys(choice.words for choice in main)
+    return f"Read as: {' · '.join(filter(None, words))}. You can change this below."
 
 
 class ReadingPanel:
     """Has `source` read its file again when a choice is changed. `more` goes at the foot."""
 
     def __init__(self, source: Source, *more: Any) -> None:
-        self._source, self._reread = source, source.reread
-        self._place = PlaceFields(source.reread)
+        self._source, self._shown, self._is_waiting = source, Reading(), False
+        self._place, self._halted = PlaceFields(self._reread), Text(style="warning")
         self._choices: dict[str, Choice] = {}
         self._menus: dict[str, SearchableSelect] = {}
         self._series: tuple[str, ...] = ()
@@ -31,6 +32,7 @@ class ReadingPanel:
         self._facts, self._preview = Block(), Block(on_action=self._take_column)
         self.view = card(
             Text("How the file was read", "h2"),
+            self._halted,
             self._grid,
             self._place.view,
             self._facts,
@@ -38,7 +40,19 @@ class ReadingPanel:
             *more,
         )
 
+    def restore(self) -> None:
+        """After a failure, put the menus back. Its message is at the top of the page, maybe unseen."""
+        was_waiting = self._is_waiting
+        self.show(self._shown)
+        if was_waiting:
+            self._halted.text = "That change is not made yet. See the message at the top of the page."
+
+    def _reread(self, **answers: Any) -> None:
+        self._is_waiting = True
+        self._source.reread(**answers)
+
     def show(self, reading: Reading) -> None:
+        self._shown, self._is_waiting, self._halted.text = reading, False, ""
         self._choices = {choice.label: choice for choice in reading.choices if len(choice.options) > 1}
         for label, choice in self._choices.items():
             if label not in self._menus:

@@ -24,7 +24,6 @@ from drylands_app.kit import (
     ChartGrid,
     Field,
     JobView,
-    Select,
     Text,
     TextBox,
     card,
@@ -33,6 +32,7 @@ from drylands_app.kit import (
     stack,
     tag,
 )
+from drylands_app.pages.place.reading import ReadingPanel, in_brief
 from drylands_app.pages.place.source import Source
 
 if TYPE_CHECKING:
@@ -137,6 +137,7 @@ class SignsPart:
             self._adopt,
             label="Choose a series file",
             example="Year\tGrass cover\n1990\t0.31\n1991\t0.28",
+            on_failure=lambda: self._reading.restore(),
         )
         self._intro = Block(
             tag("p", "Is the land nearing a tipping point?", cls="answer"),
@@ -149,7 +150,8 @@ class SignsPart:
         self._job = JobView(visit, self._show)
         self._verdict, self._notes = Block(on_action=self._stop_before_shift), Block()
         self._overview, self._indicators = ChartGrid(height=190), ChartGrid(height=170, narrowest=300)
-        self._series = Select("Series", {}, on_change=lambda name: source.reread(series=name))
+        self._brief = Text(style="note")
+        self._reading: ReadingPanel = ReadingPanel(source)
         self._from = TextBox("Analyse from", self._start, hint="the start")
         self._to = TextBox("Analyse to", self._start, hint="the end")
         self._whole = "", ""
@@ -160,9 +162,11 @@ class SignsPart:
         method = grid(self._window, self._smoothing, narrowest=240)
         self._results = stack(
             self._verdict,
+            self._brief,
             self._overview,
-            grid(self._from, self._to, self._series, narrowest=150),
+            grid(self._from, self._to, narrowest=150),
             self._indicators,
+            self._reading.view,
             card(Text("How it was worked out", "h2"), method, self._seasons, self._line, self._notes),
         )
         self._results.visible = False
@@ -196,9 +200,10 @@ class SignsPart:
         self._record = record
         self._from.value, self._to.value = (f"{time:.6g}" for time in record.values.index[[0, -1]])
         self._whole = self._from.value, self._to.value
-        names = sorted([record.name, *record.other_series[:2000]])
-        self._series.offer({name: name for name in names}, record.name)
-        self._series.visible, self._seasons.visible = len(names) > 1, record.calendar
+        self._reading.show(record.reading)
+        self._reading.view.visible = self._source.accepted is not None
+        self._brief.text = in_brief(record.reading) if self._reading.view.visible else ""
+        self._seasons.visible = record.calendar
         self._results.visible = False
         self._start()
 

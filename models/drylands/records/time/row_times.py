@@ -55,7 +55,7 @@ class RowTimes:
 
     def repeats(self) -> bool:
         keys = self.stamps.keys()[self.stamps.year > 0]
-        return np.count_nonzero(np.diff(np.sort(keys))) + 1 < 0.5 * len(keys)
+        return bool(np.count_nonzero(np.diff(np.sort(keys))) + 1 < 0.5 * len(keys))
 
     def find_date(self, day_first: bool | None) -> bool:
         named = self.named("date", "day", "month", "year")
