@@ -19,7 +19,7 @@ from drylands.core.description import Equilibrium, Floats
 from drylands.core.drawable import Drawable
 from drylands.core.errors import InputError
 from drylands.core.parameters import Quantity
-from drylands.core.wording import amount, figure, joined, lower_first
+from drylands.core.wording import amount, figure, listed, lower_first
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,7 +88,7 @@ class Bifurcation(Drawable):
             found.append("no tipping point")
         return (
             f"With {lower_first(lever.label)} from {figure(values.min())} to "
-            f"{amount(values.max(), lever.unit)}, the steady states have {joined(found)}."
+            f"{amount(values.max(), lever.unit)}, the steady states have {listed(found)}."
         )
 
     @functools.cached_property

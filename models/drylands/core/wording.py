@@ -37,11 +37,6 @@ def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
-def joined(words: list[str]) -> str:
-    """As in "rain, fire and grazing"."""
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
 def percent(share: float) -> str:
     """A share in per cent. Only none is 0 % and only all is 100 %."""
     nearest_end = 100 * min(share, 1 - share)

@@ -7,7 +7,7 @@ from drylands.analysis import levers
 from drylands.analysis.stability.flow import Flow
 from drylands.core.bifurcation import SpecialPoint
 from drylands.core.parameters import Choice, Quantity
-from drylands.core.wording import amount, joined, lower_first, percent, span
+from drylands.core.wording import amount, listed, lower_first, percent, span, upper_first
 
 if TYPE_CHECKING:
     from drylands.core.model import Model
@@ -51,7 +51,7 @@ def switched_off(model: "Model") -> list[str]:
     ]
     # A choice's label names the question, and not the thing that is switched off.
     names = ["chance" if isinstance(found, Choice) else lower_first(found.label) for found in changed]
-    return [f"{joined(names)} switched off"] if names else []
+    return [f"{listed(names)} switched off"] if names else []
 
 
 def resilience_sentence(
@@ -82,14 +82,13 @@ def resilience_sentence(
     if math.isfinite(shock):
         cleared = [lower_first(state.label) for state in model.states if state.name in model.cleared_states()]
         clauses.append("breaks")
-        words |= {"share": percent(shock), "plants": joined(cleared)}
+        words |= {"share": percent(shock), "plants": listed(cleared)}
     elif flow.healthy is not None and model.degraded_level is not None:
         clauses.append("unbreakable")
     conditions = ["on uniform land"] if model.field_shape else []
     conditions += [f"with {phrase}" for phrase in switched_off(model)]
     findings = "; ".join(RESILIENCE_CLAUSES[clause].format(**words) for clause in clauses)
-    sentence = f"{' '.join(conditions)}, {findings}." if conditions else f"{findings}."
-    return sentence[0].upper() + sentence[1:]
+    return upper_first(f"{' '.join(conditions)}, {findings}." if conditions else f"{findings}.")
 
 
 class Crossings(NamedTuple):
