@@ -3,6 +3,11 @@ VENV ?= .venv
 PORT ?= 5006
 BIN := $(VENV)/bin
 AXE_VERSION := 4.14.1
+BIOME_VERSION := 2.6.11
+TYPESCRIPT_VERSION := 7.1.2
+# Saved in .tools/package.json, or each install would prune the last.
+NPM_INSTALL := npm install --silent --no-package-lock --save-exact --prefix .tools
+SCRIPT_TOOLS := .tools/.biome-$(BIOME_VERSION)-typescript-$(TYPESCRIPT_VERSION)
 
 .PHONY: serve test test-long lint benchmarks docs axe
 
@@ -16,11 +21,13 @@ test: $(VENV)/.test-tools axe
 test-long: $(VENV)/.test-tools
 	$(BIN)/pytest -m long
 
-lint: $(VENV)/.test-tools
+lint: $(VENV)/.test-tools $(SCRIPT_TOOLS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	.tools/node_modules/.bin/biome lint --error-on-warnings
+	.tools/node_modules/.bin/tsc
 
 benchmarks: $(VENV)/.test-tools
 	$(BIN)/pip install --quiet -c constraints.txt -e ".[benchmarks]"
@@ -32,7 +39,12 @@ docs: $(VENV)/.installed
 # Without npm the accessibility checks skip, and say why.
 axe:
 	@test -f .tools/node_modules/axe-core/axe.min.js || ! command -v npm >/dev/null || \
-		npm install --silent --no-package-lock --prefix .tools axe-core@$(AXE_VERSION) || true
+		$(NPM_INSTALL) axe-core@$(AXE_VERSION) || true
+
+$(SCRIPT_TOOLS):
+	@command -v npm >/dev/null || { echo "Checking the JavaScript needs npm."; exit 1; }
+	$(NPM_INSTALL) @biomejs/biome@$(BIOME_VERSION) typescript@$(TYPESCRIPT_VERSION)
+	touch $@
 
 $(VENV)/.installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Drylands needs Python 3.11 or newer: try make PYTHON=python3.11")'

@@ -1,25 +1,32 @@
 // A HoloViews plot with its title, legend, summary and downloads.
-import { byId, constants, make, prefersStillness, setLegend } from "drylands/dom"
-import { isDark, onLookChange, styleFigure } from "drylands/theme"
+import { Document, embedDocument } from "drylands/bokeh"
+import { constants } from "drylands/constants"
+import { make, prefersStillness, setLegend } from "drylands/dom"
+import { byId, look } from "drylands/page"
 
+/** @param {string} text */
 function recoloured(text) {
-  if (!isDark()) return text
+  if (!look.isDark) return text
   const { light, dark } = constants.palettes
   return Object.keys(light).reduce((so_far, name) => so_far.replaceAll(light[name], dark[name]), text)
 }
 
-/** Move a dot along a curve's points. Returns a function that stops it. */
+/**
+ * Move a dot along a curve's points. Returns a function that stops it.
+ * @param {BokehModel} figure
+ * @param {BokehModel} renderer
+ */
 function playTrace(figure, renderer) {
   const [seconds, trail] = renderer.tags
   const { x, y } = renderer.data_source.data
-  const dot = new Bokeh.ColumnDataSource({ data: { x: [], y: [] } })
-  const path = new Bokeh.ColumnDataSource({ data: { x: [], y: [] } })
+  const dot = new Bokeh.Models.ColumnDataSource({ data: { x: [], y: [] } })
+  const path = new Bokeh.Models.ColumnDataSource({ data: { x: [], y: [] } })
   const { line_color } = renderer.glyph
   const fields = { x: { field: "x" }, y: { field: "y" }, line_color }
   // The whole curve stays, unseen, so that the axes hold still.
   renderer.glyph.line_alpha = 0
-  figure.add_glyph(new Bokeh.Line({ ...fields, line_width: 2.2 }), path)
-  figure.add_glyph(new Bokeh.Scatter({ ...fields, size: 14, fill_color: line_color }), dot)
+  figure.add_glyph(new Bokeh.Models.Line({ ...fields, line_width: 2.2 }), path)
+  figure.add_glyph(new Bokeh.Models.Scatter({ ...fields, size: 14, fill_color: line_color }), dot)
   const started = performance.now()
   const timer = setInterval(() => {
     const done = prefersStillness() ? 1 : Math.min(1, (performance.now() - started) / 1000 / seconds)
@@ -31,12 +38,17 @@ function playTrace(figure, renderer) {
   return () => clearInterval(timer)
 }
 
+/**
+ * @param {string} plotText
+ * @param {HTMLElement} holder
+ * @param {(x: number, y: number) => void} onClick
+ */
 async function embed(plotText, holder, onClick) {
-  const plots = Bokeh.Document.from_json(JSON.parse(recoloured(plotText)).doc)
+  const plots = Document.from_json(JSON.parse(recoloured(plotText)).doc)
   const [figure] = plots.roots()
-  styleFigure(figure)
-  const stops = figure.renderers.filter((each) => each.name === "trace").map((each) => playTrace(figure, each))
-  const views = await Bokeh.embed.add_document_standalone(plots, holder)
+  look.styleFigure(figure)
+  const stops = [...figure.renderers].filter((renderer) => renderer.name === "trace").map((trace) => playTrace(figure, trace))
+  const { views, remove } = await embedDocument(plots, holder)
   const view = views.get(figure)
   view.canvas_view.events_el.tabIndex = -1
   holder.addEventListener("click", (event) => {
@@ -47,17 +59,18 @@ async function embed(plotText, holder, onClick) {
   await view.ready
   return () => {
     for (const stop of stops) stop()
-    plots.clear()
-    Bokeh.documents.splice(Bokeh.documents.indexOf(plots), 1)
+    remove()
     holder.remove()
   }
 }
 
+/** @type {WidgetKind} */
 export function chart({ spec, send, listen, showError }) {
   const heading = make("h3")
-  const icon = byId("page-live").querySelector(".saver svg").cloneNode()
-  icon.append(byId("i-save").firstElementChild.cloneNode())
-  icon.setAttribute("viewBox", "0 0 16 16")
+  // A copy, since a shadow root cannot refer to the page's symbols.
+  const icon = document.createElementNS("http://www.w3.org/2000/svg", "svg")
+  icon.append(...byId("i-save").cloneNode(true).childNodes)
+  for (const [name, value] of Object.entries({ class: "icon", "aria-hidden": "true", viewBox: "0 0 16 16" })) icon.setAttribute(name, value)
   const opener = make("summary", { title: "Save" }, icon)
   const saves = ["csv", "png", "svg"].map((save) => make("button", { click: () => send({ save }) }, save.toUpperCase()))
   const plot = make("div", { class: `plot ${spec.clickable ? "clickable" : ""}`, role: "img", style: `height: ${spec.height / 15}rem` })
@@ -68,9 +81,10 @@ export function chart({ spec, send, listen, showError }) {
   let wanted = ""
   let dispose = () => {}
   let drawing = Promise.resolve()
+  /** @type {string | null} */
   let shown = null
   let awaited = false
-  const showBusy = () => element.setAttribute("aria-busy", awaited || shown !== wanted)
+  const showBusy = () => element.setAttribute("aria-busy", String(awaited || shown !== wanted))
   listen((message) => {
     awaited = message.drawing ?? awaited
     showBusy()
@@ -93,7 +107,7 @@ export function chart({ spec, send, listen, showError }) {
       showError("This plot could not be drawn.")
     })
   }
-  const stopListening = onLookChange(draw)
+  const stopListening = look.onChange(draw)
 
   return {
     element,

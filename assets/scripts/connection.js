@@ -1,72 +1,72 @@
-// Asks the server for frames, one at a time, and finds the way back after a break.
-import { make, prefersStillness } from "drylands/dom"
-import { notify } from "drylands/notices"
+// Asks Python for frames, one at a time.
+import { prefersStillness } from "drylands/dom"
 
-const RESUME = "drylands-resume"
 // A dragged slider may ask this many times for each ordinary frame.
 const DRAG_HASTE = 5
 // A first run of a model may have to compile, and a scenario may take a minute to replay.
-const PATIENCE_MS = { frame: 20_000, command: 60_000, replay: 180_000, socket: 30_000 }
-
-function takeResumeNote() {
-  try {
-    const note = JSON.parse(sessionStorage.getItem(RESUME))
-    sessionStorage.removeItem(RESUME)
-    return note
-  } catch {
-    // Storage is barred in some embedded frames. The link alone then restores the settings.
-    return null
-  }
-}
+const PATIENCE_MS = { frame: 20_000, command: 60_000, replay: 180_000 }
 
 export class Connection {
-  #send = null
-  #secret = ""
+  /** @type {Line | null} */
+  #line = null
+  /** @type {object | null} */
+  #greeting = null
+  /** @type {Command[]} */
   #commands = []
+  /** @type {Command[] | null} */
   #underWay = null
   #askedAt = 0
   #timer = 0
   #watchdog = 0
   #nudged = false
-  #lost = false
-  #resume = takeResumeNote()
-  #greeted = false
   #shortestGap = 0
   #commandedLast = false
 
-  playing = this.#resume?.playing ?? !prefersStillness()
+  playing = !prefersStillness()
   /** Whether anyone can see the run. If not, no frames are asked for. */
   watched = true
+  /** @type {(frame: Frame, answer: Answer) => void} */
+  onFrame = () => {}
+  /** @type {(message: string, lasting: boolean) => void} */
+  onNotice = () => {}
+  /** Called when an answer is long overdue. */
+  onSilence = () => {}
 
-  constructor(onFrame) {
-    this.onFrame = onFrame
-    const advice = `The live connection has not opened. The server may need: --share, or --origin ${location.host}`
-    this.#watchdog = setTimeout(() => notify(advice), PATIENCE_MS.socket)
-    document.addEventListener("visibilitychange", () => this.wake())
-    addEventListener("pagehide", () => this.#lost || this.#send?.({ goodbye: true }))
-    addEventListener("pageshow", (event) => event.persisted && location.reload())
-  }
-
-  /** The widget kind through which Panel hands over the line. */
-  channel = ({ spec, send, listen, document: session }) => {
-    this.#send = send
-    this.#secret = spec.secret
-    listen((message) => this.#receive(message))
-    session.on_event("connection_lost", () => this.#recover())
+  /**
+   * @param {Line} line
+   * @param {{link: string, resume?: string}} greeting Sent with the first request.
+   */
+  open(line, greeting) {
+    this.#line = line
+    this.#greeting = greeting
+    line.listen((message) => this.#line && this.#receive(message))
+    document.addEventListener("visibilitychange", this.wake)
     this.#ask()
-    return { element: make("span") }
   }
 
-  /** Queue a command. It replaces a waiting one for the same control, so a drag never builds a backlog. */
+  close() {
+    this.#line = null
+    clearTimeout(this.#timer)
+    clearTimeout(this.#watchdog)
+    document.removeEventListener("visibilitychange", this.wake)
+  }
+
+  /**
+   * Queue a command. It replaces a waiting one for the same control, so a drag never builds a backlog.
+   * @param {Command} command
+   */
   command(command) {
-    const same = (other) => "name" in command && other.do === command.do && other.name === command.name
-    this.#commands = [...this.#commands.filter((other) => !same(other)), command].slice(-40)
+    const others = this.#commands.filter((other) => !("name" in command && other.do === command.do && other.name === command.name))
+    this.#commands = [...others, command].slice(-40)
     this.wake()
   }
 
-  /** Whether the server has yet to see a change to this control. */
+  /**
+   * Whether Python has yet to see a change to this control.
+   * @param {string} name
+   */
   isPending(name) {
-    return this.#commands.some((each) => each.name === name)
+    return this.#commands.some((command) => command.name === name)
   }
 
   /** Ask for one frame, even while paused. */
@@ -75,17 +75,16 @@ export class Connection {
     this.wake()
   }
 
-  wake() {
-    this.#schedule(this.#commandedLast ? this.#shortestGap : 0)
-  }
+  wake = () => this.#schedule(this.#commandedLast ? this.#shortestGap : 0)
 
   get #running() {
     return this.playing && this.watched && !document.hidden
   }
 
+  /** @param {number} gap Milliseconds since the last request. */
   #schedule(gap) {
     clearTimeout(this.#timer)
-    if (this.#underWay || !this.#send || this.#lost) return
+    if (this.#underWay || !this.#line) return
     if (!(this.#running || this.#commands.length || this.#nudged)) return
     const wait = this.#askedAt + gap - performance.now()
     if (wait > 0) this.#timer = setTimeout(() => this.#ask(), wait)
@@ -93,52 +92,39 @@ export class Connection {
   }
 
   #ask() {
-    const greeting = this.#greeted ? {} : { link: location.search, resume: this.#resume?.secret }
-    this.#underWay = this.#commands
+    const commands = this.#commands
+    this.#underWay = commands
     this.#commands = []
     this.#nudged = false
     this.#askedAt = performance.now()
-    const slow = !this.#greeted || this.#underWay.some((each) => each.do === "open" || each.do === "save")
-    const patience = PATIENCE_MS[slow ? "replay" : this.#underWay.length ? "command" : "frame"]
+    const slow = this.#greeting || commands.some((command) => command.do === "open" || command.do === "save")
+    const patience = PATIENCE_MS[slow ? "replay" : commands.length ? "command" : "frame"]
     clearTimeout(this.#watchdog)
-    this.#watchdog = setTimeout(() => this.#recover(), patience)
-    this.#send({ ...greeting, commands: this.#underWay, playing: this.#running })
+    this.#watchdog = setTimeout(() => this.onSilence(), patience)
+    this.#line?.send({ ...this.#greeting, commands, playing: this.#running })
   }
 
+  /** @param {Frame & {nudge?: boolean, notice?: string}} frame */
   #receive(frame) {
     if (frame.nudge) return this.refresh()
+    if (frame.notice) return this.onNotice(frame.notice, false)
     clearTimeout(this.#watchdog)
     const commands = this.#underWay ?? []
-    const first = !this.#greeted
+    const first = Boolean(this.#greeting)
     this.#underWay = null
-    this.#greeted = true
+    // A view that joins a run may first overhear the answer to another view of it, and must then greet again.
+    if (frame.setup) this.#greeting = null
+    else if (first && frame.samples) return this.#ask()
     this.playing = frame.playing ? !prefersStillness() : (frame.playing ?? this.playing)
     this.#shortestGap = (1000 * frame.interval) / DRAG_HASTE
     this.#commandedLast = commands.length > 0
     // After a command the next frame comes sooner, so that the hand feels the run answer.
     const gap = 1000 * frame.interval * (commands.length || frame.landscape?.map ? 0.4 : 1)
     try {
-      this.onFrame(frame, { gap, commands, first })
+      for (const message of frame.notices ?? []) this.onNotice(message, first)
+      this.onFrame(frame, { gap, commanded: commands.length > 0 })
     } finally {
       this.#schedule(this.#commands.length || this.#nudged ? this.#shortestGap : gap)
-    }
-  }
-
-  // Reloading is the one way back that works after both a dropped network and a restarted server.
-  async #recover() {
-    if (this.#lost) return
-    this.#lost = true
-    notify("The connection was lost. Trying to get back to your run…", { lasting: true })
-    const probe = document.querySelector("script[src*='bokeh-api']").src
-    for (let pause = 500; ; pause = Math.min(1.5 * pause, 5000)) {
-      await new Promise((resolve) => setTimeout(resolve, pause * (0.5 + Math.random())))
-      const options = { method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(4000) }
-      if (await fetch(probe, options).then((reply) => reply.ok, () => false)) break
-    }
-    try {
-      sessionStorage.setItem(RESUME, JSON.stringify({ secret: this.#secret, playing: this.playing }))
-    } finally {
-      location.reload()
     }
   }
 }

@@ -1,50 +1,84 @@
 // Building elements. Text only ever becomes text nodes.
 
-export const constants = JSON.parse(document.getElementById("constants").textContent)
-export const byId = (id) => document.getElementById(id)
 export const prefersStillness = () => matchMedia("(prefers-reduced-motion: reduce)").matches
 
+/**
+ * @param {Document | ShadowRoot} root
+ * @returns {ById}
+ */
+export const finderIn = (root) => (id) => /** @type {any} */ (root.getElementById(id))
+
+/**
+ * @template {keyof HTMLElementTagNameMap} Name
+ * @param {Name} name
+ * @param {Record<string, unknown>} attributes A function among them listens to the event of its name.
+ * @param {...(Node | string | false | null | undefined)} children
+ */
 export function make(name, attributes = {}, ...children) {
   const element = document.createElement(name)
   for (const [key, value] of Object.entries(attributes)) {
-    if (typeof value === "function") element.addEventListener(key, value)
-    else if (value !== false && value != null) element.setAttribute(key, value === true ? "" : value)
+    if (typeof value === "function") element.addEventListener(key, /** @type {EventListener} */ (value))
+    else if (value !== false && value != null) element.setAttribute(key, value === true ? "" : String(value))
   }
-  element.append(...children.filter((child) => child))
+  element.append(...children.flatMap((child) => child || []))
   return element
 }
 
-export function setText(element, text) {
-  if (element.textContent !== text) element.textContent = text
+/**
+ * @param {Node | null} node
+ * @param {string} text
+ */
+export function setText(node, text) {
+  if (node && node.textContent !== text) node.textContent = text
 }
 
-/** Fill a menu from [value, words] pairs. Leaves it alone if nothing changed, since it may be open. */
+/**
+ * Fill a menu from [value, words] pairs. Leaves it alone if nothing changed, since it may be open.
+ * @param {HTMLSelectElement} select
+ * @param {string[][]} options
+ * @param {string} value
+ */
 export function setOptions(select, options, value) {
   const key = JSON.stringify(options)
   if (select.dataset.options !== key) {
     select.dataset.options = key
-    select.replaceChildren(...options.map(([each, words]) => new Option(words, each)))
+    select.replaceChildren(...options.map(([option, words]) => new Option(words, option)))
   }
   if (select.value !== value) select.value = value
 }
 
-export function setLegend(element, entries) {
-  const item = ({ label, colour, shape }) =>
-    make("span", {}, make("i", { class: shape, style: `color: var(--${colour})` }), label)
-  element.replaceChildren(...entries.filter((entry) => entry).map(item))
+/**
+ * @param {HTMLElement} element
+ * @param {Key[]} keys
+ */
+export function setLegend(element, keys) {
+  const items = keys.map(({ label, colour, shape }) => make("span", {}, make("i", { class: shape, style: `color: var(--${colour})` }), label))
+  element.replaceChildren(...items)
 }
 
+/** @param {HTMLCanvasElement} canvas */
+export const penOf = (canvas) => /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"))
+
+/** @param {number} value */
 export const rounded = (value, digits = 3) => String(Number(value.toPrecision(digits)))
 
-export function unpack(base64, Kind = Float32Array) {
+/** @param {string} base64 */
+export function bytesOf(base64) {
   const text = atob(base64)
   const bytes = new Uint8Array(text.length)
   for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index)
-  return new Kind(bytes.buffer)
+  return bytes
 }
 
+/** @param {string} base64 */
+export const floatsOf = (base64) => new Float32Array(bytesOf(base64).buffer)
+
+/** @param {string} base64 */
+export const doublesOf = (base64) => new Float64Array(bytesOf(base64).buffer)
+
+/** @param {Download} download */
 export function saveFile({ name, base64 }) {
-  const address = URL.createObjectURL(new Blob([unpack(base64, Uint8Array)]))
+  const address = URL.createObjectURL(new Blob([bytesOf(base64)]))
   make("a", { href: address, download: name }).click()
   setTimeout(() => URL.revokeObjectURL(address), 10_000)
 }

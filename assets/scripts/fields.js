@@ -1,11 +1,15 @@
-// A parameter's control, from its description (views/fields.py).
+// A parameter's control, from its description (kit/fields.py).
 import { make, rounded, setOptions } from "drylands/dom"
 
 const LOG_POSITIONS = 120
 let count = 0
 
+/** @typedef {(field: Field, report: (value: unknown) => void, whileDragged: boolean) => Control} Maker */
+
+/** @param {Field} field */
 const title = (field) => [`${field.label} `, field.symbol && make("span", { class: "symbol" }, field.symbol)]
 
+/** @type {Maker} */
 function slider(field, report, whileDragged) {
   const id = `slider-${count++}`
   const range = make("input", { type: "range", id, "aria-description": field.doc })
@@ -19,11 +23,12 @@ function slider(field, report, whileDragged) {
     const value = Number(rounded(low * (high / low) ** (range.valueAsNumber / LOG_POSITIONS), 2))
     return field.whole ? Math.round(value) : value
   }
+  /** @param {number} value */
   function display(value) {
     box.value = rounded(value, 6)
     box.style.width = `${Math.max(4, box.value.length + 1.5)}ch`
     range.setAttribute("aria-valuetext", `${box.value} ${field.unit}`.trim())
-    range.style.setProperty("--filled", `${(100 * (range.value - range.min)) / (range.max - range.min)}%`)
+    range.style.setProperty("--filled", `${(100 * (range.valueAsNumber - Number(range.min))) / (Number(range.max) - Number(range.min))}%`)
   }
   range.addEventListener("input", () => {
     display(position())
@@ -51,17 +56,18 @@ function slider(field, report, whileDragged) {
       high = Math.max(high, value)
       Object.assign(range, field.log ? { min: 0, max: LOG_POSITIONS } : { min: low, max: high, step: field.step })
       if (position() !== value) {
-        range.value = field.log ? (LOG_POSITIONS * Math.log(Math.max(value, low) / low)) / Math.log(high / low) : value
+        range.valueAsNumber = field.log ? (LOG_POSITIONS * Math.log(Math.max(value, low) / low)) / Math.log(high / low) : value
       }
       display(value)
     },
     showBaseline(value) {
       pinned.hidden = value === undefined
-      pinned.textContent = pinned.hidden ? "" : `Baseline ${rounded(value, 6)} ${field.unit}`
+      pinned.textContent = value === undefined ? "" : `Baseline ${rounded(value, 6)} ${field.unit}`
     },
   }
 }
 
+/** @type {Maker} */
 function menu(field, report) {
   const select = make("select", { "aria-description": field.doc, change: () => report(select.value) })
   return {
@@ -70,15 +76,22 @@ function menu(field, report) {
   }
 }
 
+/** @type {Maker} */
 function toggle(field, report) {
   const box = make("input", { type: "checkbox", "aria-description": field.doc, change: () => report(box.checked) })
   return {
     element: make("label", { class: "switch" }, box, field.label),
-    show: (value) => (box.checked = value),
+    show(value) {
+      box.checked = value
+    },
   }
 }
 
-/** Returns {element, show(value)}. A slider reports as it moves if `whileDragged`, or else when let go. */
+/**
+ * A slider reports as it moves if `whileDragged`, or else when let go.
+ * @param {Field} field
+ * @param {(value: unknown) => void} report
+ */
 export function makeField(field, report, whileDragged = false) {
   const control = { slider, select: menu, switch: toggle }[field.kind](field, report, whileDragged)
   if (field.doc) control.element.title = field.doc

@@ -1,77 +1,173 @@
-// A BokehJS figure for the live view. These figures exist only in the browser, so drawing costs the server nothing.
-import { byId, make, rounded } from "drylands/dom"
-import { colour, onLookChange, rem, styleFigure, textLook } from "drylands/theme"
+// A BokehJS figure for the live view. These figures exist only in the browser, so drawing costs Python nothing.
+// live/plots.py says what each holds, in what order, colour and words. The scripts say how to stream it.
+import { Document, embedDocument } from "drylands/bokeh"
+import { floatsOf, make, rounded, setLegend, setText } from "drylands/dom"
 
+const { Models } = Bokeh
+const DASHES = { solid: [], dashed: [6, 5], dotted: [2, 4] }
+
+/**
+ * @param {Variable} variable
+ * @param {number} value
+ */
 export function amount(variable, value) {
   if (!variable.unit && variable.full === 1) return `${Math.round(100 * value)} %`
   return `${rounded(value < 1e-3 ? 0 : value, value < 1 ? 2 : 3)} ${variable.unit}`.trim()
 }
 
-export class Figure {
-  #painters = []
+/**
+ * How a part is drawn, unless its plot knows better.
+ * @param {Part} part
+ * @returns {Glyph}
+ */
+export function plainGlyph({ name, kind, colour, style = "solid", thin, marker, lines }) {
+  if (kind === "Points") return { name, type: "Scatter", columns: ["x", "y"], fill: colour, marker, size: 9 }
+  if (kind === "Bars") return { name, type: "Quad", columns: ["left", "right", "bottom", "top"], fill: colour, fill_alpha: 0.62 }
+  // A level is the top of a band, which runs across all three plots.
+  if (kind === "Rule") return { name, type: "HStrip", columns: ["y0", "y1"], fill: colour, fill_alpha: 0.11 }
+  const stroke = { name, line: colour, line_width: thin ? 1.5 : style === "dashed" ? 1.7 : 2.3, line_dash: DASHES[style], line_join: "round" }
+  return lines ? { ...stroke, type: "MultiLine", columns: ["xs", "ys"] } : { ...stroke, type: "Line", columns: ["x", "y"] }
+}
 
-  /** `borders` are in rem, and fixed so that neighbouring plots line up. */
-  constructor(id, borders) {
-    this.element = byId(id)
-    this.plot = Bokeh.Plotting.figure({
-      name: id,
-      tools: "",
+export class Figure {
+  #name
+  #borders
+  #embedded
+  #looks = ""
+  /** @type {Map<string, {glyph: Glyph, renderer: BokehModel}>} */
+  #layers = new Map()
+  /** @type {Plot | null} */
+  #arranged = null
+
+  /**
+   * @param {Place} place
+   * @param {string} name
+   * @param {Record<string, number>} borders In rem, and fixed so that neighbouring plots line up.
+   */
+  constructor(place, name, borders) {
+    this.place = place
+    this.#name = name
+    this.#borders = borders
+    this.element = place.byId(`${name}-plot`)
+    const axis = () => new Models.LinearAxis({ ticker: new Models.BasicTicker({ desired_num_ticks: 5 }) })
+    this.xAxis = axis()
+    this.yAxis = axis()
+    this.xAxis.formatter.use_scientific = false
+    this.plot = new Models.Plot({
+      name: this.element.id,
       toolbar_location: null,
       sizing_mode: "stretch_both",
-      x_range: new Bokeh.Range1d({ start: 0, end: 1 }),
-      y_range: new Bokeh.Range1d({ start: 0, end: 1 }),
+      x_range: new Models.Range1d({ start: 0, end: 1 }),
+      y_range: new Models.Range1d({ start: 0, end: 1 }),
+      extra_y_ranges: { own: new Models.Range1d({ start: 0, end: 1 }) },
+      below: [this.xAxis],
+      left: [this.yAxis],
+      center: [new Models.Grid({ dimension: 1, axis: this.yAxis })],
     })
-    ;[this.xAxis] = this.plot.below
-    ;[this.yAxis] = this.plot.left
-    this.xAxis.ticker.desired_num_ticks = this.yAxis.ticker.desired_num_ticks = 5
-    this.xAxis.formatter.use_scientific = false
-    this.plot.xgrid.visible = false
-    this.paint(() => {
-      styleFigure(this.plot)
-      for (const [side, size] of Object.entries(borders)) this.plot[`min_border_${side}`] = Math.round(size * rem())
-    })
-    onLookChange(() => this.#painters.forEach((painter) => painter()))
+    this.#paint()
+    place.look.onChange(() => this.#paint())
+    const plots = new Document()
+    plots.add_root(this.plot)
     // Inert, or Bokeh's canvas would be a keyboard stop at which nothing can be done.
-    Bokeh.Plotting.show(this.plot, this.element.appendChild(make("div", { inert: true })))
-  }
-
-  /** Style something now, and again whenever the look changes. */
-  paint(painter) {
-    this.#painters.push(painter)
-    painter()
+    this.#embedded = embedDocument(plots, this.element.appendChild(make("div", { inert: true })))
   }
 
   /**
-   * Add a glyph whose `columns` come from a data source, and return a function that sets them.
-   * In `look`, colours are palette names `text` is a size in rem, and `backed` text hides the lines behind it.
+   * The glyphs that draw a part, back to front.
+   * @param {Part} part
+   * @returns {Glyph[]}
    */
-  layer(name, kind, columns, { line, fill, text, backed, axis = "default", ...look } = {}) {
-    const source = new Bokeh.ColumnDataSource({ name, data: Object.fromEntries(columns.map((each) => [each, []])) })
-    const glyph = new Bokeh[kind]({ ...Object.fromEntries(columns.map((each) => [each, { field: each }])), ...look })
-    this.plot.add_glyph(glyph, source, { y_range_name: axis })
-    this.paint(() => {
-      if (backed) glyph.setv({ background_fill_color: colour("paper"), background_fill_alpha: 0.8 })
-      if (text) return glyph.setv(textLook("", text, line))
-      if ("line_color" in glyph) glyph.line_color = line ? colour(line) : null
-      if (fill) glyph.fill_color = colour(fill)
-      if (look.line_width) glyph.line_width = (look.line_width * rem()) / 15
-    })
-    return (data) => {
-      if (data || source.get_length()) source.data = data ?? Object.fromEntries(columns.map((each) => [each, []]))
+  glyphs(part) {
+    return [plainGlyph(part)]
+  }
+
+  /**
+   * Take on the parts, words and unchanging data of `plot`.
+   * @param {Plot} plot
+   */
+  arrange(plot) {
+    if (plot === this.#arranged) return
+    this.#arranged = plot
+    const { byId } = this.place
+    setText(byId(`${this.#name}-title`), plot.heading)
+    if (byId(`${this.#name}-legend`)) setLegend(byId(`${this.#name}-legend`), plot.legend)
+    const glyphs = plot.parts.flatMap((part) => this.glyphs(part))
+    const looks = JSON.stringify(glyphs)
+    if (looks !== this.#looks) {
+      this.#looks = looks
+      this.#build(glyphs)
+    }
+    for (const { name, value, lines } of plot.parts) {
+      if (value !== undefined) this.feed(name, { y0: [0], y1: [value] })
+      if (lines) this.feed(name, { xs: lines.map(([x]) => floatsOf(x)), ys: lines.map(([, y]) => floatsOf(y)) })
     }
   }
 
-  /** The sand-coloured band of degraded land, which runs across all three plots. */
-  degradedBand() {
-    const band = this.layer("degraded", "HStrip", ["y0", "y1"], { fill: "gold", fill_alpha: 0.11 })
-    return (level) => band(level && { y0: [0], y1: [level] })
+  /** @param {Glyph[]} glyphs */
+  #build(glyphs) {
+    const before = this.#layers
+    this.#layers = new Map()
+    for (const glyph of glyphs) {
+      const kept = before.get(glyph.name)
+      // What stays is not built again, so that it does not blink.
+      this.#layers.set(glyph.name, kept && JSON.stringify(kept.glyph) === JSON.stringify(glyph) ? kept : { glyph, renderer: rendererOf(glyph) })
+    }
+    this.#paint()
+    this.plot.renderers = [...this.#layers.values()].map((layer) => layer.renderer)
   }
 
+  #paint() {
+    const { look } = this.place
+    look.styleFigure(this.plot)
+    for (const [side, size] of Object.entries(this.#borders)) this.plot[`min_border_${side}`] = Math.round(size * look.rem)
+    for (const { glyph, renderer } of this.#layers.values()) {
+      const { line, fill, words, backed, line_width } = glyph
+      const drawn = renderer.glyph
+      if (backed) drawn.setv({ background_fill_color: look.colour("paper"), background_fill_alpha: 0.8 })
+      if (words) drawn.setv(look.text("", words, line))
+      else if ("line_color" in drawn) drawn.line_color = line ? look.colour(line) : null
+      if (fill) drawn.fill_color = look.colour(fill)
+      if (line_width) drawn.line_width = (line_width * look.rem) / 15
+    }
+  }
+
+  /**
+   * Give a glyph its data, or with null empty it. One that the plot does not hold just now is passed over.
+   * @param {string} name
+   * @param {Record<string, ArrayLike<unknown>> | null} data
+   */
+  feed(name, data) {
+    const layer = this.#layers.get(name)
+    const source = layer?.renderer.data_source
+    if (layer && (data || source.get_length())) source.data = data ?? noData(layer.glyph.columns)
+  }
+
+  /** @param {number} top */
   setTop(top) {
     this.plot.y_range.setv({ start: -0.035 * top, end: 1.09 * top })
   }
 
+  /** @param {string} words */
   describe(words) {
     this.element.setAttribute("aria-label", words)
   }
+
+  async remove() {
+    const { remove } = await this.#embedded
+    remove()
+  }
+}
+
+/** @param {string[]} columns */
+const noData = (columns) => Object.fromEntries(columns.map((column) => [column, []]))
+
+/** @param {Glyph} glyph */
+function rendererOf({ name, type, columns, line, fill, words, backed, palette, ownScale, ...properties }) {
+  for (const column of columns) properties[column] ??= { field: column }
+  if (palette) properties.color_mapper = new Models.LinearColorMapper({ palette, low: 0, high: 255 })
+  return new Models.GlyphRenderer({
+    glyph: new Models[type](properties),
+    data_source: new Models.ColumnDataSource({ name, data: noData(columns) }),
+    y_range_name: ownScale ? "own" : "default",
+  })
 }

@@ -1,12 +1,21 @@
 // Glossary terms in running text become buttons that show their meaning.
-import { byId, constants, make } from "drylands/dom"
+import { constants } from "drylands/constants"
+import { make } from "drylands/dom"
 
-const terms = new Map(constants.glossary.flatMap((term) => term.spellings.map((each) => [each.toLowerCase(), term])))
+const terms = new Map(constants.glossary.flatMap((term) => term.spellings.map((spelling) => [spelling.toLowerCase(), term])))
 const longestFirst = [...terms.keys()].sort((a, b) => b.length - a.length)
 const pattern = new RegExp(`(?<![\\p{L}_])(${longestFirst.join("|")})(?![\\p{L}_])`, "iu")
 
+/**
+ * @param {HTMLElement} button
+ * @param {string} spelling
+ * @param {Term} term
+ */
 function explain(button, spelling, term) {
-  const box = byId("meaning")
+  // An Explorer has a box of its own. The dashboard's widgets share the page's.
+  const root = /** @type {Document | ShadowRoot} */ (button.getRootNode())
+  const box = root.getElementById("meaning") ?? document.getElementById("meaning")
+  if (!box) return
   const place = button.getBoundingClientRect()
   box.replaceChildren(make("strong", {}, `${spelling[0].toUpperCase()}${spelling.slice(1)}. `), term.meaning)
   box.showPopover()
@@ -15,13 +24,18 @@ function explain(button, spelling, term) {
   box.style.top = `${below ? place.bottom + 6 : place.top - box.offsetHeight - 6}px`
 }
 
-/** `text` as nodes, with the first mention of each term not yet `seen` made a button. */
+/**
+ * `text` as nodes, with the first mention of each term not yet `seen` made a button.
+ * @param {string} text
+ * @param {Set<Term>} seen
+ */
 export function withTerms(text, seen = new Set()) {
   return text.split(pattern).map((part, index) => {
     const term = index % 2 ? terms.get(part.toLowerCase()) : null
     if (!term || seen.has(term)) return part
     seen.add(term)
-    const button = make("button", { class: "term", type: "button", click: () => explain(button, part, term) }, part)
+    const button = make("button", { class: "term", type: "button" }, part)
+    button.addEventListener("click", () => explain(button, part, term))
     return button
   })
 }

@@ -1,14 +1,19 @@
 // A lesson step: predict, try, then read why.
-import { byId, make } from "drylands/dom"
+import { make } from "drylands/dom"
 import { withTerms } from "drylands/glossary"
+import { byId } from "drylands/page"
+
+/** @typedef {{stage: "predict" | "try" | "explain", choice?: Prediction, focus?: boolean}} Progress */
 
 export class Guide {
   #shown = ""
 
+  /** @param {(command: Command) => void} command */
   constructor(command) {
     this.command = command
   }
 
+  /** @param {Step | null | undefined} step */
   show(step) {
     byId("guide").hidden = !step
     byId("page-live").classList.toggle("in-lesson", Boolean(step))
@@ -17,19 +22,28 @@ export class Guide {
     this.#shown = key
   }
 
+  /**
+   * @param {Step} step
+   * @param {Progress} progress
+   */
   #render(step, { stage, choice, focus = true }) {
     const seen = new Set()
+    /** @param {string} text */
     const words = (text, attributes = {}, lead = "") => text && make("p", attributes, lead && make("strong", {}, `${lead} `), ...withTerms(text, seen))
-    const button = (label, click, attributes = {}) => make("button", { ...attributes, click }, label)
+    /** @type {(label: string, click: () => void, attributes: object) => HTMLElement} */
+    const button = (label, click, attributes) => make("button", { ...attributes, click }, label)
+    /** @param {number} number */
     const go = (number) => () => this.command({ do: "lesson", step: number })
+    /** @param {Progress} next */
     const move = (next) => () => this.#render(step, { choice, ...next })
     // The run starts again once the student has chosen, so that slow readers miss nothing.
+    /** @param {Prediction} [option] */
     const begin = (option) => () => {
       go(step.number)()
       move({ stage: "try", choice: option })()
     }
     const right = step.options.find((each) => each.right)
-    const verdict = choice && (choice.right ? "You predicted it." : `The answer: ${right.text}`)
+    const verdict = choice && (choice.right ? "You predicted it." : `The answer: ${right?.text}`)
     const last = step.number === step.count
 
     const body = {
@@ -52,7 +66,7 @@ export class Guide {
     const heading = make("h2", { tabindex: "-1" }, step.title)
     const exits = make("span", { class: "buttons" }, step.number > 1 && button("Back", go(step.number - 1), { class: "link" }), button("Leave", go(0), { class: "link" }))
     const header = make("header", { class: "note" }, make("span", {}, `${step.number} of ${step.count} · ${step.lesson}`), exits)
-    byId("guide").replaceChildren(header, heading, ...body.filter((each) => each))
+    byId("guide").replaceChildren(header, heading, ...body.flatMap((part) => part || []))
     if (focus) heading.focus()
   }
 }

@@ -1,44 +1,60 @@
 // The stationary histogram, on its side so that it shares the state axis.
-import { byId, make, unpack } from "drylands/dom"
-import { amount, Figure } from "drylands/figure"
+import { floatsOf, make } from "drylands/dom"
+import { amount, Figure, plainGlyph } from "drylands/figure"
 
+/** @param {Histogram} histogram */
 function bars({ top, density }) {
-  const right = unpack(density)
-  const edge = (index) => (index * top) / right.length
-  return { left: right.map(() => 0), right, bottom: right.map((_, index) => edge(index)), top: right.map((_, index) => edge(index + 1)) }
+  const right = floatsOf(density)
+  const width = top / right.length
+  return { left: right.map(() => 0), right, bottom: right.map((_, index) => index * width), top: right.map((_, index) => (index + 1) * width) }
 }
 
 export class HistogramPlot extends Figure {
-  constructor() {
-    super("histogram-plot", { left: 0.2, right: 0.4, top: 0.2, bottom: 3 })
+  /** @param {Place} place */
+  constructor(place) {
+    super(place, "histogram", { left: 0.2, right: 0.4, top: 0.2, bottom: 3 })
     this.xAxis.visible = this.yAxis.visible = false
-    const sides = ["left", "right", "bottom", "top"]
-    this.band = this.degradedBand()
-    this.baseline = this.layer("baseline-bars", "Quad", sides, { fill: "purple", fill_alpha: 0.35 })
-    this.bars = this.layer("histogram", "Quad", sides, { fill: "green", fill_alpha: 0.62 })
-    this.theory = this.layer("theory", "Line", ["x", "y"], { line: "ink", line_width: 1.6 })
-    this.label = this.layer("theory-label", "Text", ["x", "y", "text"], { text: 0.78, line: "ink", x_offset: 8, y_offset: -4 })
   }
 
-  update({ settings, histograms, theory }) {
+  /**
+   * @param {Part} part
+   * @returns {Glyph[]}
+   */
+  glyphs(part) {
+    const plain = plainGlyph(part)
+    if (part.name === "baseline-bars") return [{ ...plain, fill_alpha: 0.35 }]
+    if (part.name !== "theory") return [plain]
+    return [
+      { ...plain, xs: { field: "ys" }, ys: { field: "xs" } },
+      { name: "theory-label", type: "Text", columns: ["x", "y", "text"], words: 0.78, line: part.colour, x_offset: 8, y_offset: -4 },
+    ]
+  }
+
+  /** @param {State} state */
+  configure(state) {
+    this.arrange(state.histogram)
+    this.update(state)
+  }
+
+  /** @param {State} state */
+  update({ settings, histogram, histograms }) {
     const [main, baseline] = histograms.map(bars)
-    const curve = theory && { x: unpack(theory.y), y: unpack(theory.x) }
-    const peak = curve ? Math.max(...curve.x) : 0
+    const theory = histogram.parts.find((part) => part.name === "theory")
+    const [states = [], densities = []] = theory?.lines?.[0].map((packed) => [...floatsOf(packed)]) ?? []
+    const peak = Math.max(0, ...densities)
     const longest = Math.max(...main.right, ...(baseline?.right ?? []))
     // A singular theory must not flatten the bars; and the scale moves only when it has to.
     const wanted = 1.1 * Math.max(longest, longest ? Math.min(peak, 1.6 * longest) : peak, 1e-6)
     const { end } = this.plot.x_range
     if (wanted > 1.08 * end || wanted < 0.7 * end) this.plot.x_range.end = wanted
-    this.band(settings.degraded)
-    this.bars(main)
-    this.baseline(baseline)
-    this.theory(curve)
-    const flank = curve ? curve.x.findLastIndex((value) => value > 0.12 * Math.min(peak, wanted)) : -1
-    this.label(flank >= 0 ? { x: [Math.min(curve.x[flank], wanted / 4)], y: [curve.y[flank]], text: ["Theory"] } : null)
+    this.feed("histogram", main)
+    this.feed("baseline-bars", baseline)
+    const flank = densities.findLastIndex((density) => density > 0.12 * Math.min(peak, wanted))
+    this.feed("theory-label", flank < 0 ? null : { x: [Math.min(densities[flank], wanted / 4)], y: [states[flank]], text: [theory?.label] })
 
     const { lost } = histograms[0]
     const share = settings.runs > 1 ? `${Math.round(100 * lost)} % of ${settings.runs} lost` : lost ? "this run is lost" : "none lost"
-    byId("survivors").replaceChildren("Runs still alive;", make("br"), share)
+    this.place.byId("survivors").replaceChildren("Runs still alive;", make("br"), share)
     const [variable] = settings.variables
     const mode = main.right.indexOf(Math.max(...main.right))
     const usual = main.right[mode] ? `${variable.label} is most often near ${amount(variable, (main.bottom[mode] + main.top[mode]) / 2)}` : "Nothing to count yet"

@@ -1,53 +1,31 @@
-// Joins the parts of the page, and hands each frame from the server to those it concerns.
+// The dashboard: the live view, with a header, lessons, sharing and the other pages' widgets around it.
 import { Chrome } from "drylands/chrome"
 import { Connection } from "drylands/connection"
-import { saveFile } from "drylands/dom"
 import { Guide } from "drylands/guide"
+import { LiveView } from "drylands/live-view"
 import { notify } from "drylands/notices"
+import { byId, look } from "drylands/page"
+import { channelFor } from "drylands/recovery"
 import { Share } from "drylands/share"
-import { Sidebar } from "drylands/sidebar"
-import { Stage } from "drylands/stage"
-import { setLook } from "drylands/theme"
-import { Timeline } from "drylands/timeline"
 import { offerWidgets } from "drylands/widgets"
 
-const LASTING_PARTS = ["setup", "settings", "view", "diagram", "theory", "histograms", "signs"]
+look.set((new URLSearchParams(location.search).get("look") ?? "").split(","))
 
-setLook((new URLSearchParams(location.search).get("look") ?? "").split(","))
-
-/** The latest of each lasting part. `held` has slider values that the server has not yet confirmed. */
-const state = { timeline: new Timeline(), held: {}, top: 0 }
-const connection = new Connection(takeFrame)
-const command = (each) => connection.command(each)
-const stage = new Stage(state, connection)
-const share = new Share(state, command)
+const connection = new Connection()
+const command = connection.command.bind(connection)
+const live = new LiveView(document, look, connection)
+const share = new Share(live.state, command)
 const guide = new Guide(command)
-const chrome = new Chrome(connection, () => share.tell("Preparing…"))
-const sidebar = new Sidebar(state, connection, (name, value) => {
-  state.held[name] = value
-  stage.followHand()
-})
-offerWidgets(connection.channel)
+const chrome = new Chrome(connection)
 
-function takeFrame(frame, { gap, commands, first }) {
-  for (const message of frame.notices ?? []) {
-    if (share.isOpen) share.tell(message)
-    else notify(message, { lasting: first })
-  }
-  chrome.showPlaying()
+connection.onNotice = (message, lasting) => (share.isOpen ? share.tell(message) : notify(byId("notices"), message, { lasting }))
+connection.onFrame = (frame, answer) => {
+  live.take(frame, answer)
   if (!frame.samples) return
-  for (const part of LASTING_PARTS) if (part in frame) state[part] = frame[part]
-  for (const name of Object.keys(state.held)) if (!connection.isPending(name)) delete state.held[name]
-  // A little longer than the gap to the next frame, so that a late one causes no stutter.
-  state.timeline.add(frame, state.settings, connection.playing ? 1.15 * gap : 0)
-  if (frame.settings || frame.view || commands.length) {
-    chrome.showView(state)
-    sidebar.show()
-    guide.show(state.view.guide)
+  if (frame.setup || frame.view || answer.commanded) {
+    chrome.show(live.state)
+    guide.show(live.state.view.guide)
   }
-  if (frame.words) chrome.showWords(frame.words)
-  if (frame.download) saveFile(frame.download)
   share.take(frame)
-  stage.take(frame, commands.length > 0)
-  document.documentElement.classList.remove("starting")
 }
+offerWidgets(channelFor(connection))

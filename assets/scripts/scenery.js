@@ -1,14 +1,20 @@
 // Paints the land: a view across a plain, or a map from above.
-import { constants } from "drylands/dom"
+import { constants } from "drylands/constants"
+import { penOf } from "drylands/dom"
 
 const SHADES = constants.landScale.map((hex) => [1, 3, 5].map((at) => parseInt(hex.slice(at, at + 2), 16)))
 const HORIZON = 0.27
+/** @param {number} value */
 const clamp = (value) => Math.max(0, Math.min(1, value))
 
-/** 1/2, 1/4, 3/4, 1/8…: each value falls in the largest gap left. */
+/** @type {(index: number) => number} 1/2, 1/4, 3/4, 1/8…: each value falls in the largest gap left. */
 const halving = (index) => index && ((index & 1) + halving(index >> 1)) / 2
 
-/** Evenly scattered places, far to near, each with the cover at which its plant appears. */
+/**
+ * Evenly scattered places, far to near, each with the cover at which its plant appears.
+ * @param {number} count
+ * @param {number} offset
+ */
 function scatter(count, offset) {
   const places = Array.from({ length: count }, (_, index) => ({
     x: (offset + 0.618034 * index + 0.025 * Math.sin(index * index)) % 1,
@@ -19,12 +25,14 @@ function scatter(count, offset) {
   return places.sort((a, b) => a.depth - b.depth)
 }
 
+/** @param {(pen: CanvasRenderingContext2D) => void} paint */
 function sprite(paint) {
   const canvas = Object.assign(document.createElement("canvas"), { width: 96, height: 96 })
-  paint(canvas.getContext("2d"))
+  paint(penOf(canvas))
   return canvas
 }
 
+/** @param {string} green */
 const tuft = (green) =>
   sprite((pen) => {
     pen.fillStyle = green
@@ -34,6 +42,7 @@ const tuft = (green) =>
     }
   })
 
+/** @param {string} green */
 const tree = (green) =>
   sprite((pen) => {
     Object.assign(pen, { strokeStyle: "#5b4630", lineWidth: 4, lineCap: "round", fillStyle: green })
@@ -45,6 +54,7 @@ const tree = (green) =>
     }
   })
 
+/** @type {Record<string, {places: ReturnType<typeof scatter>, sprites: HTMLCanvasElement[], size: number}>} */
 const PLANTS = {
   grass: { places: scatter(460, 0.1), sprites: ["#2f8154", "#4d9655", "#1c6b48"].map(tuft), size: 0.2 },
   trees: { places: scatter(60, 0.37), sprites: ["#1f5a3c", "#2c6b40", "#38623a"].map(tree), size: 0.56 },
@@ -53,13 +63,24 @@ const EVERYTHING = Object.entries(PLANTS)
   .flatMap(([name, { places }]) => places.map((place) => ({ name, ...place })))
   .sort((a, b) => a.depth - b.depth)
 
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {[number, number, number, number]} line
+ * @param {string[]} colours
+ */
 function gradient(pen, line, colours) {
   const fill = pen.createLinearGradient(...line)
-  colours.forEach((each, index) => fill.addColorStop(index / (colours.length - 1), each))
+  for (const [index, colour] of colours.entries()) fill.addColorStop(index / (colours.length - 1), colour)
   return fill
 }
 
-/** `cover.grass(x)` and `cover.trees(x)` give a share from 0 to 1 at each place across the picture. */
+/**
+ * `cover.grass(x)` and `cover.trees(x)` give a share from 0 to 1 at each place across the picture.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {number} width
+ * @param {number} height
+ * @param {{cover: Record<string, (x: number) => number>, water: number | null, fire: number, dark: boolean}} land
+ */
 export function paintPlain(pen, width, height, { cover, water, fire, dark }) {
   const horizon = HORIZON * height
   const surface = water === null ? height : 0.86 * height
@@ -68,7 +89,9 @@ export function paintPlain(pen, width, height, { cover, water, fire, dark }) {
   pen.fillStyle = dark ? "#6f6553" : "#dcc9a3"
   const hills = Array.from({ length: 41 }, (_, at) => `L${(at * width) / 40} ${horizon * (0.8 - 0.13 * Math.sin(at / 3.1) - 0.07 * Math.sin(at / 1.3))}`)
   pen.fill(new Path2D(`M0 ${horizon + 1} ${hills.join(" ")} L${width} ${horizon + 1}`))
+  /** @param {number} x */
   const around = (x) => Array.from({ length: 17 }, (_, at) => cover.grass(clamp(x + (at - 8) / 250))).reduce((a, b) => a + b) / 17
+  /** @param {number} x */
   const greenness = (x) => clamp(around(x) + 0.6 * cover.trees(x))
   const ground = Array.from({ length: 25 }, (_, at) => constants.landScale[Math.round(105 * greenness(at / 24))])
   pen.fillStyle = gradient(pen, [0, 0, width, 0], ground)
@@ -95,7 +118,13 @@ export function paintPlain(pen, width, height, { cover, water, fire, dark }) {
 
 const tile = document.createElement("canvas")
 
-/** A square landscape, centred. Returns the box that it fills. */
+/**
+ * A square landscape, centred. Returns the box that it fills.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {number} width
+ * @param {number} height
+ * @param {Uint8Array} shades
+ */
 export function paintMap(pen, width, height, shades) {
   const side = Math.round(Math.sqrt(shades.length))
   const picture = new ImageData(side, side)
@@ -107,7 +136,7 @@ export function paintMap(pen, width, height, shades) {
     picture.data[4 * site + 3] = 255
   }
   tile.width = tile.height = side
-  tile.getContext("2d").putImageData(picture, 0, 0)
+  penOf(tile).putImageData(picture, 0, 0)
   const size = Math.min(width, height)
   const box = { left: (width - size) / 2, top: (height - size) / 2, width: size, height: size }
   pen.clearRect(0, 0, width, height)

@@ -4,7 +4,6 @@ import { HistogramPlot } from "drylands/histogram-plot"
 import { Land } from "drylands/land"
 import { SeriesPlot } from "drylands/series-plot"
 import { StripPlot } from "drylands/strip-plot"
-import { onLookChange } from "drylands/theme"
 
 const QUICKEST_FRAME_MS = 40
 const SUMMARY_MS = 500
@@ -12,6 +11,8 @@ const ANSWER_MS = 80
 
 export class Stage {
   #state
+  #connection
+  #resizes
   #waiting = false
   #wanted = false
   #restUntil = 0
@@ -19,28 +20,53 @@ export class Stage {
   #summarisedAt = 0
   #rest = 0
 
-  constructor(state, connection) {
+  /**
+   * @param {Place} place
+   * @param {State} state
+   */
+  constructor(place, state) {
     this.#state = state
-    this.connection = connection
-    this.series = new SeriesPlot()
-    this.histogram = new HistogramPlot()
-    this.diagram = new DiagramPlot()
-    this.strip = new StripPlot()
-    this.land = new Land((command) => connection.command(command), () => this.redraw())
+    this.#connection = place.connection
+    this.series = new SeriesPlot(place)
+    this.histogram = new HistogramPlot(place)
+    this.diagram = new DiagramPlot(place)
+    this.strip = new StripPlot(place)
+    this.land = new Land(place, () => this.redraw())
+    this.plots = [this.series, this.histogram, this.diagram, this.strip]
     this.moving = [this.series, this.diagram, this.strip, this.land]
-    onLookChange(() => this.redraw())
+    // Labels are placed by the room that they have.
+    const refit = () => {
+      if (state.settings) this.#configure()
+      this.redraw()
+    }
+    place.look.onChange(refit)
+    this.#resizes = new ResizeObserver(() => requestAnimationFrame(refit))
+    this.#resizes.observe(place.byId("land"))
   }
 
+  #configure() {
+    for (const part of [...this.plots, this.land]) part.configure(this.#state)
+  }
+
+  /**
+   * @param {Frame} frame
+   * @param {boolean} urgent
+   */
   take(frame, urgent) {
     const state = this.#state
-    if (frame.settings || frame.view) for (const part of this.moving) part.configure(state)
-    if (frame.histograms || frame.settings) this.histogram.update(state)
+    if (frame.settings) this.#configure()
+    else if (frame.histograms) this.histogram.update(state)
     // The axis grows for a run that overshoots, and does not shrink until the run restarts.
-    const highest = Math.max(...state.timeline.columns[1].slice(-frame.samples.count - 1))
+    const highest = Math.max(...state.timeline.columns[1].slice(-(frame.samples?.count ?? 0) - 1))
     if (frame.setup) state.top = 0
     state.top = Math.max(state.top, state.settings.ceiling, highest > 1.05 * state.top ? highest : 0)
     for (const plot of [this.series, this.histogram, this.diagram]) plot.setTop(state.top)
     this.redraw(urgent)
+  }
+
+  remove() {
+    this.#resizes.disconnect()
+    for (const plot of this.plots) plot.remove()
   }
 
   /** Move the dot at once. The other plots wait for the server's answer, which a full repaint would delay. */
@@ -67,8 +93,8 @@ export class Stage {
     const started = performance.now()
     const more = state.timeline.tick(started)
     const shown = state.timeline.view(state.settings.window)
-    for (const part of this.moving) part.draw(state, shown, this.connection.playing)
-    if (started - this.#summarisedAt > SUMMARY_MS || !this.connection.playing) {
+    for (const part of this.moving) part.draw(state, shown, this.#connection.playing)
+    if (started - this.#summarisedAt > SUMMARY_MS || !this.#connection.playing) {
       this.#summarisedAt = started
       for (const part of this.moving) part.summarise(state, shown)
     }

@@ -1,10 +1,15 @@
 // The samples received so far, and a playhead that glides through them.
-import { unpack } from "drylands/dom"
+import { bytesOf, doublesOf } from "drylands/dom"
 
 const MOST_SAMPLES = 6000
+const MOST_MARKS = 60
 const MOST_TRANSECTS = 400
 
-/** The number of leading items of a rising array that are at most `value`. */
+/**
+ * The number of leading items of a rising array that are at most `value`.
+ * @param {number[]} array
+ * @param {number} value
+ */
 export function countUpTo(array, value) {
   let [low, high] = [0, array.length]
   while (low < high) {
@@ -15,72 +20,92 @@ export function countUpTo(array, value) {
   return low
 }
 
+/**
+ * @param {number[][] | null} columns
+ * @param {Samples} samples
+ * @param {number} width
+ */
 function extend(columns, { fresh, count, rows }, width) {
-  const values = unpack(rows, Float64Array)
+  const values = doublesOf(rows)
   return Array.from({ length: width }, (_, index) =>
     [...(fresh ? [] : (columns?.[index] ?? [])), ...values.subarray(index * count, (index + 1) * count)].slice(-MOST_SAMPLES),
   )
 }
 
 export class Timeline {
-  /** Time, then each variable. */
+  /** @type {number[][]} Time, then each variable. */
   columns = [[], []]
+  /** @type {number[][] | null} */
   baseline = null
-  /** For each sample, the value then of the diagram's parameter. */
+  /** @type {number[]} For each sample, the value then of the diagram's parameter. */
   controls = []
+  /** @type {Mark[]} */
   marks = []
+  /** @type {{time: number, shades: Uint8Array}[]} */
   transects = []
+  /** @type {Uint8Array | null} */
   map = null
   playhead = 0
   #from = { time: 0, clock: 0 }
   #arrival = 0
   #axis = ""
+  /** @type {string[]} */
+  #names = []
 
   get end() {
     return this.columns[0].at(-1) ?? 0
   }
 
-  /** Take a frame, and plan to reach its end in `duration` milliseconds. */
-  add(frame, settings, duration) {
-    const { samples } = frame
+  /** @param {string} variable */
+  column(variable) {
+    return this.columns[1 + this.#names.indexOf(variable)]
+  }
+
+  /**
+   * Take a frame, and plan to reach its end in `duration` milliseconds.
+   * @param {Frame} frame
+   * @param {Samples} samples
+   * @param {State["settings"]} settings
+   * @param {number} duration
+   */
+  add(frame, samples, settings, duration) {
+    this.#names = settings.variables.map((variable) => variable.name)
     if (samples.fresh) Object.assign(this, { controls: [], marks: [], transects: [], map: null })
     this.columns = extend(this.columns, samples, 1 + settings.variables.length)
     this.baseline = frame.baseline ? extend(this.baseline, frame.baseline, 2) : null
     if (settings.axis !== this.#axis) this.controls.fill(NaN)
     this.#axis = settings.axis
     this.controls = [...this.controls, ...Array(samples.count).fill(settings.values[settings.axis])].slice(-MOST_SAMPLES)
-    for (const mark of frame.marks ?? []) this.#addMark(mark, settings.window)
+    const { marks } = frame
+    if (marks) this.marks = [...this.marks.filter((mark) => mark.number < marks[0].number), ...marks].slice(-MOST_MARKS)
     if (frame.landscape) this.#addLandscape(frame.landscape)
     if (samples.fresh) this.playhead = Math.max(0, this.end - settings.window / 20)
     this.#from = { time: this.playhead, clock: performance.now() }
     this.#arrival = this.#from.clock + duration
   }
 
-  #addMark(mark, window) {
-    const last = this.marks.at(-1)
-    // A drag is many changes but one gesture: it gets one band and one label.
-    if (last?.topic === mark.topic && mark.time - last.until < window / 20) {
-      Object.assign(last, { until: mark.time, label: mark.label })
-    } else if (mark.label) {
-      this.marks = [...this.marks.slice(-60), { ...mark, until: mark.time, row: ((last?.row ?? -1) + 1) % 3 }]
-    }
-  }
-
+  /** @param {Landscape} landscape */
   #addLandscape({ transects, map }) {
-    const fresh = transects.map(({ time, shades }) => ({ time, shades: unpack(shades, Uint8Array) }))
-    const kept = this.transects.filter((each) => !fresh.length || each.time < fresh[0].time)
+    const fresh = transects.map(({ time, shades }) => ({ time, shades: bytesOf(shades) }))
+    const kept = this.transects.filter((transect) => !fresh.length || transect.time < fresh[0].time)
     this.transects = [...kept, ...fresh].slice(-MOST_TRANSECTS)
-    this.map = map && unpack(map, Uint8Array)
+    this.map = map ? bytesOf(map) : null
   }
 
-  /** Move the playhead. Returns whether it has further to go. */
+  /**
+   * Move the playhead. Returns whether it has further to go.
+   * @param {number} clock
+   */
   tick(clock) {
     const done = Math.max(0, Math.min(1, (clock - this.#from.clock) / (this.#arrival - this.#from.clock || 1)))
     this.playhead = done === 1 ? this.end : this.#from.time + done * (this.end - this.#from.time)
     return this.playhead < this.end
   }
 
-  /** What is on show: the time range, the indices of its samples, and each variable's latest value. */
+  /**
+   * @param {number} window
+   * @returns {Shown}
+   */
   view(window) {
     const stop = Math.max(window, this.playhead + window / 50)
     const start = stop - window

@@ -3,23 +3,30 @@ import { make } from "drylands/dom"
 
 const PIECE_BYTES = 750_000
 
+/**
+ * @param {Blob} blob
+ * @returns {Promise<string>}
+ */
 function asBase64(blob) {
   return new Promise((resolve, reject) => {
     const reader = new FileReader()
-    reader.onload = () => resolve(reader.result.split("base64,")[1] ?? "")
+    reader.onload = () => resolve(String(reader.result).split("base64,")[1] ?? "")
     reader.onerror = reject
     reader.readAsDataURL(blob)
   })
 }
 
+/** @type {WidgetKind} */
 export function upload({ spec, send, listen, showError }) {
   const status = make("span", { class: "note", role: "status" }, spec.hint || "or drop it here")
-  const input = make("input", { type: "file", class: "unseen", "aria-label": spec.label, change: () => take(input.files[0]) })
+  const input = make("input", { type: "file", class: "unseen", "aria-label": spec.label, change: () => take(input.files?.[0]) })
   const element = make("label", { class: "drop" }, make("span", { class: "button" }, spec.label), status, input)
+  /** @type {(received: number) => void} */
   let acknowledge = () => {}
   let sending = false
   listen((message) => "received" in message && acknowledge(message.received))
 
+  /** @param {File} file */
   async function sendPieces(file) {
     for (let offset = 0; ; offset += PIECE_BYTES) {
       const last = offset + PIECE_BYTES >= file.size
@@ -33,6 +40,7 @@ export function upload({ spec, send, listen, showError }) {
     }
   }
 
+  /** @param {File} [file] */
   async function take(file) {
     if (!file || sending) return
     showError("")
@@ -51,7 +59,7 @@ export function upload({ spec, send, listen, showError }) {
     element.addEventListener(name, (event) => {
       event.preventDefault()
       element.classList.toggle("over", name === "dragover")
-      if (name === "drop") take(event.dataTransfer.files[0])
+      if (name === "drop") take(/** @type {DragEvent} */ (event).dataTransfer?.files[0])
     })
   }
   return { element }

@@ -24,11 +24,12 @@ def launch_chromium(playwright):
     path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
         missing("no Chromium on PATH, so browser tests cannot run")
-    return playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost"
+    return playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic", offline])
 
 
 def wait_for_live(page):
-    page.wait_for_selector("html:not(.starting)", state="attached")
+    page.wait_for_selector("#page-live:not(.starting)", state="attached")
 
 
 KEEP_SOCKET = """WebSocket = class extends WebSocket {
@@ -61,7 +62,8 @@ def wait_for_charts(page, count=1):
             return
 
 
-_SOURCE = """Bokeh.documents.flatMap((each) => each.roots()).flatMap((root) => root.renderers ?? [])
+_SOURCE = """globalThis.Bokeh?.documents?.flatMap((each) => each.roots())
+    .flatMap((root) => root.renderers ?? [])
     .map((renderer) => renderer.data_source).find((source) => source?.name === name)"""
 
 

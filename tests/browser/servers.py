@@ -26,6 +26,22 @@ def drylands_serve(port, *options):
     return [sys.executable, "-m", "drylands_app", "serve", "--port", str(port), *options]
 
 
+def jupyter_lab(port):
+    """Serves the current folder. The options stop JupyterLab itself from asking other hosts for news."""
+    options = {
+        "ServerApp": {"ip": "127.0.0.1", "port": port, "port_retries": 0, "allow_root": True},
+        "IdentityProvider": {"token": "rain"},
+        "LabApp": {
+            "open_browser": False,
+            "news_url": None,
+            "extension_manager": "readonly",
+            "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+        },
+    }
+    flags = [f"--{app}.{name}={value}" for app, values in options.items() for name, value in values.items()]
+    return [sys.executable, "-m", "jupyterlab", *flags]
+
+
 class Server:
     """A server process, from `with` until the block ends."""
 
@@ -60,3 +76,11 @@ class Server:
     def log(self):
         self._log.seek(0)
         return self._log.read()
+
+
+def own_app():
+    """`own_app.py`, served as its author would."""
+    port = free_port()
+    server = Server(panel_serve(port, "tests/browser/own_app.py"), port)
+    server.url = f"http://localhost:{port}/own_app"
+    return server

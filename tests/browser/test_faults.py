@@ -10,7 +10,7 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.helpers import catch_up, plotted, run_time, saved, type_value, wait_until_plotted
+from tests.browser.helpers import catch_up, plotted, run_time, type_value, wait_until_plotted
 from tests.browser.servers import Server, drylands_serve, free_port, panel_serve
 
 
@@ -156,18 +156,6 @@ def test_a_closed_tab_stops_its_work_and_frees_its_place(visit, rigged):
         latecomer.wait_for_timeout(200)
     latecomer.reload()
     wait_until_plotted(latecomer, "series", "data.x.length > 3")
-
-
-def test_a_widget_added_to_the_page_is_named_in_its_messages_and_not_sent_back(visit):
-    page, sent = visit("view=lessons", wait=False), []
-    page.on("websocket", lambda line: line.on("framesent", sent.append))
-    page.reload()
-    page.get_by_role("button", name="Glossary").click()
-    expect(page.get_by_text("separatrix").first).to_be_visible()
-    page.get_by_role("button", name="For teachers").click()
-    saved(page, page.get_by_role("button", name="Save an example"))
-    assert any("teachers" in frame for frame in sent)
-    assert not [frame for frame in sent if "attributes" in frame]
 
 
 def test_an_answer_does_not_overwrite_a_value_being_typed(visit):

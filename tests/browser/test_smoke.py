@@ -6,8 +6,8 @@ import pytest
 from playwright.sync_api import expect
 
 from drylands.models.catalogue import MODEL_KEYS, model_class
-from tests.browser.helpers import plotted, wait_for_charts, wait_until_plotted
-from tests.browser.servers import Server, drylands_serve, free_port
+from tests.browser.helpers import plotted, slider, type_value, wait_for_charts, wait_until_plotted
+from tests.browser.servers import Server, drylands_serve, free_port, own_app
 
 
 @pytest.fixture(scope="module")
@@ -36,3 +36,16 @@ def test_a_visitor_logs_in_and_sees_every_model_and_an_analysis(visit):
         assert plotted(page, "stable")["xs"]
     page.get_by_role("button", name="Risk").click()
     wait_for_charts(page)
+
+
+def test_an_explorer_plays_in_someones_own_app(visit):
+    with own_app() as server:
+        page = visit(url=server.url)
+        wait_until_plotted(page, "series", "data.x.length > 8")
+        page.get_by_role("button", name="Rest the land").click()
+        expect(slider(page, "grazing")).to_have_value("0.05")
+        type_value(page, "grazing", 0.4)
+        expect(page.locator(".heard")).to_have_text("heard 0.4")
+        # Closed before its server, which it would otherwise try to reach again.
+        page.close()
+        assert "Traceback" not in server.log(), server.log()

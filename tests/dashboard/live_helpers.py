@@ -3,7 +3,7 @@ import base64
 from hypothesis import strategies as st
 
 from drylands_app.kit.widget import to_json
-from drylands_app.live.session import LiveSession
+from drylands_app.pages.session import VisitSession
 
 JSON = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=12),
@@ -17,7 +17,7 @@ class Watcher:
 
     def __init__(self, query=""):
         self.now = 0.0
-        self.session = LiveSession(query, clock=lambda: self.now)
+        self.session = VisitSession(query, clock=lambda: self.now)
         self.first = self.send()
 
     @property

@@ -10,18 +10,18 @@ from drylands.charts.files import chart_file
 from drylands.core.errors import InputError
 from drylands.core.results import package_version
 from drylands_app.export.findings import findings
-from drylands_app.export.plots import LIVE_CHARTS
-from drylands_app.live.frames import chosen_axis
 from drylands_app.live.playback import Playback
+from drylands_app.live.plots import LIVE_PLOTS
+from drylands_app.live.theory import chosen_axis
 from drylands_app.scenario.links import write_link
 from drylands_app.scenario.scenario import View
 from drylands_app.server.assets import read_asset
 
 
 def _pictures(playback: Playback, view: View) -> Iterator[dict[str, str]]:
-    for make in LIVE_CHARTS.values():
+    for make in LIVE_PLOTS.values():
         try:
-            chart = make(playback, view)
+            chart = make(playback, view).chart()
         except InputError:
             continue
         yield {"title": chart.title, "svg": base64.b64encode(chart_file(chart, "svg").content).decode()}
@@ -46,7 +46,7 @@ def report(playback: Playback, view: View) -> bytes:
     template = jinja2.Template(read_asset("report.html"), autoescape=True)
     return template.render(
         model=model,
-        findings=list(findings(playback, chosen_axis(model, view))),
+        findings=list(findings(playback, chosen_axis(model, view.axis))),
         pictures=list(_pictures(playback, view)),
         settings=settings,
         has_baseline=baseline is not None,

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from drylands.core.errors import InputError
 from drylands.core.progress import Progress
@@ -11,11 +11,14 @@ from drylands_app.server import limits
 from drylands_app.server.jobs import JOBS, Job, Work
 from drylands_app.server.visitors import VISITORS
 
-if TYPE_CHECKING:
-    from drylands_app.pages.visit import Visit
-
 _SECONDS_BETWEEN_BARS = 0.3
 _SECONDS_BETWEEN_RESULTS = 1.5
+
+
+class Owner(Protocol):
+    """Whoever the work is for. It counts their jobs, and stops them when they leave."""
+
+    running_jobs: set["JobView"]
 
 
 class JobView(Widget):
@@ -23,7 +26,7 @@ class JobView(Widget):
 
     kind = "job"
 
-    def __init__(self, visit: "Visit", on_result: Callable[[Any], None]) -> None:
+    def __init__(self, visit: Owner, on_result: Callable[[Any], None]) -> None:
         super().__init__(state="idle", done=0)
         self._visit, self._on_result = visit, on_result
         self._job: Job | None = None
@@ -62,10 +65,11 @@ class JobView(Widget):
 
     def cancel(self) -> None:
         if self._job is not None:
-            self._release()
+            self.release()
             self._update(state="idle")
 
-    def _release(self) -> None:
+    def release(self) -> None:
+        """Stop following the job, without a word to the browser."""
         if self._job is not None:
             JOBS.leave(self._job, self._moved)
         self._job = None
@@ -73,7 +77,7 @@ class JobView(Widget):
 
     def receive(self, message: Any) -> None:
         if self.running:
-            self._release()
+            self.release()
             self._update(state="cancelled")
 
     def _moved(self) -> None:
@@ -94,7 +98,7 @@ class JobView(Widget):
         self._next_bar = now + _SECONDS_BETWEEN_BARS
         self._update(state="idle" if finished else "running", done=round(float(job.done), 3), error=job.error)
         if finished:
-            self._release()
+            self.release()
         result = job.result
         if result is not None and result is not self._shown and (finished or now > self._next_result):
             # Drawing is costly, so a long job or a busy server does it less often.

@@ -30,6 +30,7 @@ class Widget(pn.viewable.Viewer):
     """A piece of a page. The server's copy of its state is the truth; the browser only sends requests."""
 
     kind: ClassVar[str]
+    mount_class: ClassVar[type[Mount]] = Mount
 
     def __init__(self, *, stretch: bool = True, **spec: Any) -> None:
         super().__init__()
@@ -37,7 +38,9 @@ class Widget(pn.viewable.Viewer):
         self._document = pn.state.curdoc
         self._loop = server_loop(self._document)
         sizing = "stretch_width" if stretch else None
-        self._mount = Mount(spec=to_json(self._spec), margin=0, sizing_mode=sizing, styles={"min-width": "0"})
+        self._mount = self.mount_class(
+            spec=to_json(self._spec), margin=0, sizing_mode=sizing, styles={"min-width": "0"}
+        )
         self._mount._receiver = self._dispatch
 
     def __panel__(self) -> Mount:
@@ -80,6 +83,10 @@ class Widget(pn.viewable.Viewer):
             self.show_error(explain(error))
 
     def _dispatch(self, data: Any) -> None:
+        if pn.state.curdoc is not self._document:
+            # It was made before the session that shows it, as with `pn.serve(thing)`.
+            self._document, self._loop = pn.state.curdoc, server_loop(pn.state.curdoc)
+
         def take() -> None:
             if self._spec.get("error"):
                 self._update(error="")

@@ -2,24 +2,25 @@
 
 import base64
 import functools
-from collections.abc import Callable, Hashable
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from drylands.charts.chart import POINT_NAMES
+from drylands.charts.chart import Line, Rule
 from drylands.core.model import Model
 from drylands.core.wording import unbroken
-from drylands.models.catalogue import model_class
 from drylands_app.kit.fields import describe_field
 from drylands_app.live import narration, theory
 from drylands_app.live.playback import Playback
+from drylands_app.live.plots import LIVE_PLOTS, LivePlot, Part, special_points
 from drylands_app.live.signs import warning_signs
 from drylands_app.live.track import Track, shades
 from drylands_app.scenario.scenario import View
 
 Frame = dict[str, Any]
+_LOOKS = ("label", "colour", "style", "thin", "marker")
 
 
 def packed(values: ArrayLike, dtype: str = "<f4") -> str:
@@ -27,37 +28,48 @@ def packed(values: ArrayLike, dtype: str = "<f4") -> str:
     return base64.b64encode(np.asarray(values, dtype=dtype).tobytes()).decode()
 
 
-@functools.cache
-def _about(key: str) -> Frame:
-    kind = model_class(key)
+@functools.lru_cache(maxsize=32)
+def _about(kind: type[Model]) -> Frame:
+    rain = {parameter.name for parameter in kind.rain_parameters().values()}
     return {
         "key": kind.key,
-        "summary": kind.summary,
-        "source": kind.source,
-        "equations": kind.equations,
+        # Someone's own model may leave its description out.
+        **{name: getattr(kind, name, "") for name in ("summary", "source")},
+        "equations": getattr(kind, "equations", ()),
+        "title": getattr(kind, "title", kind.__name__),
         "fields": [
-            describe_field(each) | {"prominent": each.prominent} for each in kind.parameters().values()
+            describe_field(parameter) | {"prominent": parameter.prominent, "setsRain": name in rain}
+            for name, parameter in kind.parameters().items()
         ],
-        "presets": [(each.name, each.title) for each in kind.presets],
+        "presets": [(preset.name, preset.title) for preset in kind.presets],
     }
 
 
 def _setup(model: Model) -> Frame:
-    return _about(model.key) | {
-        "timeUnit": model.time_unit,
-        "shape": model.field_shape,
+    kind: type = type(model)
+    return _about(kind) | {"timeUnit": model.time_unit, "shape": model.field_shape}
+
+
+def _part(part: Part) -> Frame:
+    look = {name: value for name, value in vars(part.layer).items() if name in _LOOKS}
+    described = {"name": part.name, "kind": type(part.layer).__name__, "variable": part.variable, **look}
+    if part.streamed:
+        return described
+    if isinstance(part.layer, Rule):
+        return described | {"value": part.layer.value}
+    lines = [layer for layer in part.layers() if isinstance(layer, Line)]
+    return described | {"lines": [(packed(line.x), packed(line.y)) for line in lines]}
+
+
+def _plot(plot: LivePlot) -> Frame:
+    """All that stays as it is while the run plays."""
+    return {
+        "heading": plot.heading,
+        "across": plot.frame.x_label,
+        "up": plot.frame.y_label if plot.short_axis is None else plot.short_axis,
+        "parts": [_part(part) for part in plot.parts],
+        "legend": [key._asdict() for key in plot.legend],
     }
-
-
-def _branches(diagram: theory.Diagram) -> list[Frame]:
-    return [
-        {"stable": each.stable, "x": packed(each.values), "y": packed(each.states[:, 0])}
-        for each in diagram.bifurcation.segments
-    ]
-
-
-def _curve(curve: theory.Curve | None) -> Frame | None:
-    return curve and {"x": packed(curve.x), "y": packed(curve.y)}
 
 
 def _histogram(track: Track) -> Frame:
@@ -65,36 +77,34 @@ def _histogram(track: Track) -> Frame:
     return {"top": histogram.edges[-1], "density": packed(histogram.density), "lost": histogram.lost_share}
 
 
-def chosen_axis(model: Model, view: View) -> str:
-    return view.axis if view.axis in model.parameters() and model.applies(view.axis) else model.control
-
-
 class FrameWriter:
     """Writes the frames of one playback for one browser."""
 
     def __init__(self, playback: Playback) -> None:
         self.playback = playback
-        self._sent: dict[str, Hashable] = {}
+        self._sent: dict[str, object] = {}
         self._samples_sent: dict[str, tuple[Track, int]] = {}
         self._mark_sent = 0
         self._transect_sent = -1.0
         self._axes = theory.diagram_axes(playback.model)
 
-    def _news(self, frame: Frame, name: str, key: Hashable, make: Callable[[], Any]) -> None:
+    def _news(self, frame: Frame, name: str, key: object, make: Callable[[], Any]) -> None:
         if name not in self._sent or self._sent[name] != key:
             frame[name], self._sent[name] = make(), key
 
     def write(self, view: View, now: float, playing: bool) -> Frame:
         playback, frame = self.playback, Frame()
-        model, axis = playback.model, chosen_axis(playback.model, view)
+        model, axis = playback.model, theory.chosen_axis(playback.model, view.axis)
         self._news(frame, "setup", None, lambda: _setup(model))
-        self._news(frame, "settings", (playback.revision, axis, playback.speed), lambda: self._settings(axis))
+        arrangement = playback.revision, axis, playback.speed, view.warnings
+        self._news(frame, "settings", arrangement, lambda: self._settings(axis))
         if "settings" in frame:
-            diagrams = [theory.diagram(track.model, axis) for track in playback.tracks]
-            # Kept, so that their identities stay theirs.
-            self._diagrams = diagrams
-            self._news(frame, "diagram", tuple(map(id, diagrams)), lambda: self._diagram(axis))
-            frame["theory"] = None if playback.rainfall else _curve(theory.density(model))
+            built = {name: build(playback, view) for name, build in LIVE_PLOTS.items()}
+            plots = {name: _plot(plot) for name, plot in built.items()}
+            plots["diagram"]["range"] = built["diagram"].frame.x_range
+            plots["diagram"]["points"] = special_points(playback, view)
+            for name, plot in plots.items():
+                self._news(frame, name, plot, plot.copy)
         taken = playback.main.samples_taken
         self._news(
             frame, "histograms", (taken, playback.revision), lambda: list(map(_histogram, playback.tracks))
@@ -102,8 +112,10 @@ class FrameWriter:
         frame["samples"] = self._samples("main", playback.main)
         if playback.baseline:
             frame["baseline"] = self._samples("baseline", playback.baseline)
-        if marks := [each._asdict() for each in playback.marks if each.number > self._mark_sent]:
-            frame["marks"], self._mark_sent = marks, marks[-1]["number"]
+        if "settings" in frame and playback.marks:
+            # From the last one sent, since a drag may have drawn it out.
+            frame["marks"] = [mark._asdict() for mark in playback.marks if mark.number >= self._mark_sent]
+            self._mark_sent = playback.marks[-1].number
         if model.field_shape:
             self._news(frame, "landscape", (taken, playback.revision), self._landscape)
         # While the run plays, words change only every other second, or they could not be read.
@@ -125,7 +137,6 @@ class FrameWriter:
         return {
             "values": model.values(),
             "variables": [vars(each) | {"title": each.title} for each in model.variables],
-            "degraded": model.degraded_level,
             "applies": [name for name in model.parameters() if model.applies(name)],
             "preset": next(matching, "custom" if changed else ""),
             "baseline": playback.baseline and playback.baseline.model.values(),
@@ -135,26 +146,6 @@ class FrameWriter:
             "runs": playback.main.run.runs,
             "axis": axis,
             "axes": list(dict.fromkeys([*self._axes, axis])),
-        }
-
-    def _diagram(self, axis: str) -> Frame:
-        main, *baseline = self._diagrams
-        points = main.bifurcation.points
-        return {
-            "title": self.playback.model.parameter(axis).title,
-            "range": (main.start, main.stop),
-            "branches": _branches(main),
-            "baseline": _branches(baseline[0]) if baseline and baseline[0] is not main else [],
-            "noisy": None if self.playback.rainfall else _curve(main.noisy),
-            "points": [
-                {
-                    "name": POINT_NAMES.get(each.kind, each.kind),
-                    "kind": each.kind,
-                    "x": each.value,
-                    "y": each.state[0],
-                }
-                for each in points
-            ],
         }
 
     def _samples(self, role: str, track: Track) -> Frame:

@@ -23,10 +23,11 @@ _REPLAY_SAMPLES = 2000
 
 
 class Mark(NamedTuple):
-    """A change as the time series shows it. Changes of one `topic` close together share a label."""
+    """Changes as the time series shows them. Those of one `topic` close together, as in a drag, share one."""
 
     number: int
     time: float
+    until: float
     topic: str
     label: str
 
@@ -144,9 +145,16 @@ class Playback:
             raise unknown_name("change", name, actions)
         topic, label, arguments = actions[name](change)
         self.revision += 1
-        self.marks.append(Mark(self.revision, self.time, topic, label))
+        self._mark(topic, label)
         if self.revision <= limits.MAX_CHANGES:
             self._changes += json.dumps({"time": self.time, "do": name, **arguments}).encode() + b"\n"
+
+    def _mark(self, topic: str, label: str) -> None:
+        last = self.marks[-1] if self.marks else Mark(-1, 0, 0, "", "")
+        if last.topic == topic and self.time - last.until < self.window / 20:
+            self.marks[-1] = last._replace(until=self.time, label=label)
+        elif label:
+            self.marks.append(Mark(last.number + 1, self.time, self.time, topic, label))
 
     # Each action returns its mark's topic and label, and its checked arguments.
 

@@ -10,7 +10,6 @@ from drylands.core.description import Floats
 from drylands.core.errors import InputError
 from drylands.core.model import Model
 from drylands.core.parameters import Quantity, Value
-from drylands.models.catalogue import model_class
 
 _NOISY_POINTS = 49
 _DENSITY_POINTS = 240
@@ -41,6 +40,11 @@ def _varied(model: Model, name: str, values: Floats, measure: str) -> list:
     return answers
 
 
+def chosen_axis(model: Model, asked: str) -> str:
+    """The diagram's axis: the one asked for if it applies, or else the model's own."""
+    return asked if asked in model.parameters() and model.applies(asked) else model.control
+
+
 def diagram_axes(model: Model) -> list[str]:
     """The parameters that move the equilibria, and so can be the diagram's axis."""
     axes = [model.control]
@@ -59,13 +63,13 @@ def diagram_axes(model: Model) -> list[str]:
 
 @functools.lru_cache(maxsize=128)
 def _diagram(
-    key: str, others: tuple[tuple[str, Value], ...], axis: str, span: tuple[float, float]
+    kind: type[Model], others: tuple[tuple[str, Value], ...], axis: str, span: tuple[float, float]
 ) -> Diagram:
     values = np.linspace(*span, _NOISY_POINTS)
     # Any value along the axis that fits the other parameters will do.
     for value in values.tolist():
         try:
-            model = model_class(key)(**dict(others), **{axis: value})
+            model = kind(**dict(others), **{axis: value})
             break
         except InputError:
             continue
@@ -81,7 +85,8 @@ def diagram(model: Model, axis: str) -> Diagram:
     """Over the axis's slider, widened to hold the present value. Visitors share the result."""
     values = model.values()
     now, (low, high) = float(values.pop(axis)), model.parameter(axis).softbounds
-    return _diagram(model.key, tuple(values.items()), axis, (min(low, now), max(high, now)))
+    kind: type = type(model)
+    return _diagram(kind, tuple(values.items()), axis, (min(low, now), max(high, now)))
 
 
 def density(model: Model) -> Curve | None:

@@ -69,6 +69,9 @@ class Track:
     def headline(self) -> Floats:
         return self.history[1]
 
+    def series(self, name: str) -> Floats:
+        return self.history[1 + self.names.index(name)]
+
     def start_afresh(self) -> None:
         """Forget the histogram, since the settings or the state it described have changed."""
         self.histogram = RunningHistogram(2 * self.model.state_ceiling, self.model.bare_level, 2 * BINS)

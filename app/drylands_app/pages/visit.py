@@ -10,14 +10,15 @@ from drylands.core.description import Floats
 from drylands.core.model import Model
 from drylands_app.kit import JobView, Text, stack
 from drylands_app.kit.cards import DRAWING
-from drylands_app.live.channel import Channel
-from drylands_app.live.session import LiveSession
+from drylands_app.live.view import LiveView
+from drylands_app.pages.session import VisitSession
 from drylands_app.scenario.lessons import Lesson
 from drylands_app.scenario.links import read_seed
 from drylands_app.scenario.scenario import PAGES, Rainfall, Scenario, rainfall_record
 from drylands_app.server import limits
 from drylands_app.server.faults import explain
 from drylands_app.server.visitors import VISITORS
+from drylands_app.server.warm_up import warm_up_in_background
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -31,12 +32,37 @@ class LiveRun(NamedTuple):
     landscape: Floats | None
 
 
+class VisitView(LiveView):
+    """The live view as the dashboard has it: opened by a link, or resumed after a break."""
+
+    def __init__(self, visit: "Visit", secret: str) -> None:
+        super().__init__(stretch=False, secret=secret)
+        self._visit = visit
+
+    def receive(self, message: Any) -> None:
+        if isinstance(message, dict) and "goodbye" in message:
+            self._visit.close(keep_run=False)
+        else:
+            super().receive(message)
+
+    def _prepare(self, request: dict[str, Any]) -> None:
+        if self.session is None:
+            self.session = VISITORS.resume(str(request.get("resume")))
+
+    def _open(self, greeting: dict[str, Any]) -> VisitSession:
+        return VisitSession(str(greeting.get("link", "")))
+
+    def _answered(self) -> None:
+        self._visit.follow_view()
+        warm_up_in_background()
+
+
 class Visit:
     def __init__(self) -> None:
         self.running_jobs: set[JobView] = set()
         self.slots = {name: stack() for name in PAGES if name != "live"}
-        self._secret = VISITORS.arrive(self)
-        self.channel = Channel(self._secret, self._follow_view, lambda: self.close(keep_run=False))
+        self._secret = VISITORS.arrive(self.close)
+        self.live = VisitView(self, self._secret)
         self._page = "live"
         self._items: dict[str, str] = {}
         self._on_show: dict[str, list[Callable[[], None]]] = defaultdict(list)
@@ -44,9 +70,9 @@ class Visit:
         self._browser_ready = False
 
     @property
-    def _session(self) -> LiveSession:
-        assert self.channel.session is not None, "pages are built only after the first frame"
-        return self.channel.session
+    def _session(self) -> VisitSession:
+        assert self.live.session is not None, "pages are built only after the first frame"
+        return self.live.session
 
     @property
     def model(self) -> Model:
@@ -86,7 +112,7 @@ class Visit:
     def item(self, item: str) -> None:
         if item != self.item:
             self._items[self._page] = item
-            self.channel.ask(lambda session: setattr(session.view, "item", item))
+            self.live.ask(lambda session: setattr(session.view, "item", item))
 
     def on_show(self, callback: Callable[[], None]) -> None:
         self._on_show[self._page].append(callback)
@@ -115,24 +141,25 @@ class Visit:
             )
         # Refused here, beside the control that asked, rather than later in the live view.
         model.start(0, rainfall=scenario.rainfall and scenario.rainfall.years, initial=scenario.initial)
-        self.channel.ask(lambda session: session.load(scenario))
+        self.live.ask(lambda session: session.load(scenario))
 
     def open_lesson(self, lesson: Lesson) -> None:
-        self.channel.ask(lambda session: session.open_lesson(lesson))
+        self.live.ask(lambda session: session.open_lesson(lesson))
 
     def close(self, keep_run: bool = True) -> None:
         """Stop this visitor's work and give up their place."""
         for view in list(self.running_jobs):
-            view._release()
-        VISITORS.leave(self._secret, self.channel.session if keep_run else None)
+            view.release()
+        VISITORS.leave(self._secret, self.live.session if keep_run else None)
 
     def note_browser_ready(self) -> None:
         """Pages wait for this, since a browser still drawing its empty slots can miss what is put in them."""
         self._browser_ready = True
-        self.channel._soon(self._follow_view)
+        self.live._soon(self.follow_view)
 
-    def _follow_view(self) -> None:
-        if not self._browser_ready or self.channel.session is None:
+    def follow_view(self) -> None:
+        """Show the page that the view names, and build it if this is the first time."""
+        if not self._browser_ready or self.live.session is None:
             return
         view = self._session.view
         if view.page == self._page:
@@ -143,14 +170,14 @@ class Visit:
         if first:
             self._items.setdefault(view.page, view.item)
         if view.item != (item := self.item):
-            self.channel.ask(lambda session: setattr(session.view, "item", item))
+            self.live.ask(lambda session: setattr(session.view, "item", item))
         if view.page in self._built:
             self._guard(view.page, lambda: [callback() for callback in self._on_show[view.page]])
             return
         # A page's imports can take seconds, which other visitors must not feel.
         name = view.page
         imported = DRAWING.submit(importlib.import_module, f"drylands_app.pages.{name}")
-        imported.add_done_callback(lambda done: self.channel._soon(lambda: self._build(name, done)))
+        imported.add_done_callback(lambda done: self.live._soon(lambda: self._build(name, done)))
 
     def _build(self, name: str, imported: Future[Any]) -> None:
         if name == self._page and name not in self._built:

@@ -73,7 +73,8 @@ def set_view(view: View, model: Model, name: str, text: str) -> bool:
             view.speed = min(SPEEDS, key=lambda speed: abs(speed - asked))
         case "hide":
             # Any model's parameters, since the list outlives a change of model.
-            parameters = (name for key in MODEL_KEYS for name in model_class(key).parameters())
+            kinds = type(model), *map(model_class, MODEL_KEYS)
+            parameters = (name for kind in kinds for name in kind.parameters())
             view.hide = _words("control", text, dict.fromkeys((*HIDEABLE, *parameters)))
         case "look":
             view.look = _words("look", text, LOOKS)

@@ -66,7 +66,7 @@ def fitted(model: Model, changes: dict[str, Value]) -> Model:
     A line of sites that becomes a square would be far too large, so it shrinks unless its size was asked for.
     """
     changed = model.replace(**changes)
-    if math.prod(changed.field_shape) > MAX_SITES and "sites" not in changes:
+    if math.prod(changed.field_shape) > MAX_SITES and "sites" in model.parameters().keys() - changes:
         changed.update(sites=math.isqrt(MAX_SITES) // 2)
     check_model(changed)
     return changed

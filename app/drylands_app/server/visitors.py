@@ -3,13 +3,10 @@
 import secrets
 import time
 from collections import OrderedDict
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import Any
 
 from drylands_app.server import limits
-
-if TYPE_CHECKING:
-    from drylands_app.live.session import LiveSession
-    from drylands_app.pages.visit import Visit
 
 QUICKEST_INTERVAL = 0.4
 SLOWEST_INTERVAL = 2.0
@@ -21,8 +18,8 @@ class Visitors:
     """Use from the event loop only."""
 
     def __init__(self) -> None:
-        self.present: dict[str, Visit] = {}
-        self._kept: OrderedDict[str, tuple[float, LiveSession]] = OrderedDict()
+        self.present: dict[str, Callable[[], None]] = {}
+        self._kept: OrderedDict[str, tuple[float, Any]] = OrderedDict()
         self._delay = self._noted_at = 0.0
 
     @property
@@ -44,22 +41,25 @@ class Visitors:
         self._delay += 0.02 * (min(seconds, 0.3) - self._delay)
         self._noted_at = time.monotonic()
 
-    def arrive(self, visit: "Visit") -> str:
-        """Returns the secret with which this visitor's browser can come back to its run."""
+    def arrive(self, close: Callable[[], None]) -> str:
+        """Returns the secret with which this visitor's browser can come back to its run.
+
+        `close` ends the visit. It is called if they come back before they were missed.
+        """
         secret = secrets.token_urlsafe(16)
-        self.present[secret] = visit
+        self.present[secret] = close
         self._forget_old()
         return secret
 
-    def leave(self, secret: str, session: "LiveSession | None") -> None:
+    def leave(self, secret: str, session: Any) -> None:
         """Pass the run if its visitor may have been cut off rather than left."""
         if self.present.pop(secret, None) and session is not None:
             self._kept[secret] = time.monotonic(), session
         self._forget_old()
 
-    def resume(self, secret: str) -> "LiveSession | None":
+    def resume(self, secret: str) -> Any:
         if secret in self.present:
-            self.present[secret].close()
+            self.present[secret]()
         self._forget_old()
         return self._kept.pop(secret, (0, None))[1]
 

@@ -174,9 +174,9 @@ def test_oversized_requests_are_refused_under_a_cap_on_memory_and_time():
     script = """
 import json, resource
 from drylands_app.server import limits
-from drylands_app.live.session import LiveSession
+from drylands_app.pages.session import VisitSession
 import drylands, psutil
-session = LiveSession("model=lattice")
+session = VisitSession("model=lattice")
 session.answer([], True, 0.3)
 resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + 300_000_000,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (int(sum(psutil.Process().cpu_times()[:2])) + 20,) * 2)
@@ -185,7 +185,7 @@ huge = [{"parameters": {"sites": 2000, "dimensions": 2}}, {"duration": 1e9}]
 texts = [*(json.dumps(saved | each) for each in huge), "[" * 1_000_000, " " * 3_000_000]
 commands = [{"do": "set", "name": "sites", "value": 10**6}, *({"do": "open", "text": each} for each in texts)]
 refusals = session.answer(commands, False, 0.3)["notices"]
-refusals += LiveSession("model=lattice&sites=1000000").answer([], False, 0.3)["notices"]
+refusals += VisitSession("model=lattice&sites=1000000").answer([], False, 0.3)["notices"]
 for size in ({"duration": 1e9}, {"runs": 10**9}, {"cells": 10**6}, {"runs": 20_000, "duration": 10_000}):
     try:
         limits.check_work(drylands.Lattice(), **{"duration": 1} | size)

@@ -10,8 +10,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import drylands
-from drylands_app.export.plots import LIVE_CHARTS
 from drylands_app.export.share import SHARED_ADDRESS
+from drylands_app.live.plots import LIVE_PLOTS
 from drylands_app.scenario.scenario import Scenario, rainfall_record
 from drylands_app.server import limits
 from tests.dashboard.live_helpers import JSON, Watcher
@@ -144,7 +144,7 @@ def test_any_damage_to_a_scenario_is_opened_or_refused(data):
 
 
 @pytest.mark.parametrize("kind", ["savanna", "model=lattice&sites=60"])
-@pytest.mark.parametrize("plot", LIVE_CHARTS)
+@pytest.mark.parametrize("plot", LIVE_PLOTS)
 def test_every_live_plot_saves_in_every_form(kind, plot):
     watcher = eventful(kind)
     assert len(list(csv.reader(io.StringIO(watcher.save(f"{plot}.csv").decode("utf-8-sig"))))) > 20

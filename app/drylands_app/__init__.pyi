@@ -1,0 +1,1 @@
+from .live.explorer import Explorer as Explorer

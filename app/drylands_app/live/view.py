@@ -1,0 +1,93 @@
+"""The live view as a Panel component: one request at a time, each answered off the server's event loop."""
+
+import functools
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+from drylands_app.kit.widget import Widget, to_json
+from drylands_app.live.session import LiveSession
+from drylands_app.server.faults import explain
+from drylands_app.server.internals import send_at_once
+from drylands_app.server.visitors import VISITORS
+
+# More threads would only fight over the interpreter.
+_QUICK = ThreadPoolExecutor(2, "live")
+_SLOW = ThreadPoolExecutor(2, "errand")
+_SLOW_COMMANDS = ("open", "save")
+
+
+class LiveView(Widget):
+    """The Python side of assets/scripts/live-view.js, for the dashboard and for `Explorer` alike."""
+
+    kind = "channel"
+
+    def __init__(self, *, stretch: bool, **spec: Any) -> None:
+        super().__init__(stretch=stretch, **spec)
+        self.session: Any = None
+        """What `_open` returned. None until the browser has asked for its first frame."""
+        self._busy = False
+        self._errands: list[Callable[[Any], None]] = []
+
+    def _open(self, greeting: dict[str, Any]) -> LiveSession:
+        """The session for a browser that has just arrived. It is made off the event loop."""
+        raise NotImplementedError
+
+    def _prepare(self, request: dict[str, Any]) -> None:
+        """Called on the event loop before each request is answered."""
+
+    def _answered(self) -> None:
+        """Called on the event loop after each answer."""
+
+    def ask(self, errand: Callable[[Any], None]) -> None:
+        """Have the session do something with its next request, and prompt the browser to send one."""
+        self._errands = [*self._errands[-4:], errand]
+        self._send(nudge=True)
+
+    def show_error(self, message: str) -> None:
+        self._send(notice=message)
+
+    def receive(self, message: Any) -> None:
+        # Our own page waits for its answer, so a second request now is dropped rather than queued.
+        if not isinstance(message, dict) or self._busy:
+            return
+        if self.session is None:
+            send_at_once(self._document)
+        self._prepare(message)
+        sent = message.get("commands")
+        commands = [entry for entry in sent if isinstance(entry, dict)] if isinstance(sent, list) else []
+        errands, self._errands, self._busy = self._errands, [], True
+        slow = any(command.get("do") in _SLOW_COMMANDS for command in commands)
+        timed = not slow and self.session is not None and self._loop is not None
+        asked, interval = time.monotonic(), VISITORS.interval
+
+        def answer() -> str:
+            if self.session is None:
+                self.session = self._open(message)
+            elif "link" in message:
+                self.session.resend()
+            for errand in errands:
+                self.session.attempt(functools.partial(errand, self.session))
+            frame = self.session.answer(commands, message.get("playing") is True, interval)
+            return to_json(frame | {"interval": interval})
+
+        def deliver(outcome: Callable[[], str]) -> None:
+            try:
+                frame = outcome()
+            except Exception as error:
+                self._send(notices=[explain(error)], playing=False, interval=interval)
+                return
+            finally:
+                self._busy = False
+            self._mount._send_msg(frame)
+            if timed:
+                VISITORS.note_delay(time.monotonic() - asked)
+            self._answered()
+
+        if self._loop is None:
+            # A notebook has no other visitors to keep waiting, and no way back from another thread.
+            deliver(answer)
+        else:
+            future = (_SLOW if slow else _QUICK).submit(answer)
+            future.add_done_callback(lambda done: self._soon(lambda: deliver(done.result)))

@@ -1,0 +1,97 @@
+"""A live session with all that the dashboard adds: links, lessons, a choice of model, sharing and files."""
+
+import dataclasses
+import time
+from collections.abc import Callable
+
+from drylands.models.catalogue import model_class
+from drylands_app.export.files import EXPORTS, take_away
+from drylands_app.export.share import share_card
+from drylands_app.live.frames import Frame
+from drylands_app.live.playback import Playback
+from drylands_app.live.session import Command, LiveSession, text_of
+from drylands_app.scenario.files import SavedScenario, read_scenario
+from drylands_app.scenario.lessons import Lesson, built_in_lesson, read_lesson
+from drylands_app.scenario.links import read_link, set_view, write_link
+from drylands_app.scenario.scenario import Scenario
+
+
+class VisitSession(LiveSession):
+    """Starts from a link's query string."""
+
+    def __init__(self, query: str, clock: Callable[[], float] = time.monotonic) -> None:
+        scenario, view, notices = read_link(query)
+        super().__init__(scenario, view, clock)
+        self.lesson: Lesson | None = None
+        self._extras["notices"] = notices
+        if view.lesson:
+            self.attempt(lambda: self._lesson_from_link(sets_up="model=" not in query))
+
+    def load(self, scenario: Scenario) -> None:
+        """Play a scenario that another page has chosen."""
+        self.start(scenario)
+        self._leave_lesson()
+        self.view.page, self.view.axis = "live", ""
+        self._extras["playing"] = True
+
+    def open_lesson(self, lesson: Lesson, step: int = 1) -> None:
+        link = read_link(lesson.step(step).setup)
+        self.start(link.scenario)
+        kept = {name: getattr(self.view, name) for name in ("look", "embed", "hide")}
+        self.lesson, self.view = lesson, dataclasses.replace(link.view, lesson=lesson.name, step=step, **kept)
+        self._extras["playing"] = True
+
+    def _lesson_from_link(self, sets_up: bool) -> None:
+        name, step = self.view.lesson, self.view.step
+        self._leave_lesson()
+        lesson = built_in_lesson(name)
+        lesson.step(step)
+        self.lesson, self.view.lesson, self.view.step = lesson, name, step
+        if sets_up:
+            self.open_lesson(lesson, step)
+            del self._extras["playing"]
+
+    def _leave_lesson(self) -> None:
+        self.lesson, self.view.lesson, self.view.step = None, "", 1
+
+    def _describe_view(self) -> Frame:
+        link = write_link(self.playback.present(), self.view)
+        guide = self.lesson and self.lesson.describe(self.view.step)
+        return super()._describe_view() | {"link": link, "guide": guide}
+
+    def _carry_out(self, command: Command) -> None:
+        match command.get("do"):
+            case "model":
+                self.load(Scenario(model_class(text_of(command, "value"))(), self.playback.present().seed))
+            case "lesson" if self.lesson and command.get("step"):
+                self.open_lesson(self.lesson, command["step"])
+            case "lesson":
+                self._leave_lesson()
+            case "share":
+                self._share(command)
+            case "save" if command.get("what") in EXPORTS:
+                lesson_text = self.lesson.text if self.lesson and not self.lesson.built_in else ""
+                self._extras |= take_away(command["what"], self.playback, self.view, lesson_text)
+            case "open":
+                self._open(read_scenario(text_of(command, "text")))
+            case _:
+                super()._carry_out(command)
+
+    def _share(self, command: Command) -> None:
+        # Large type and a dark theme suit this screen, not the one that opens the link.
+        present, shared = self.playback.present(), dataclasses.replace(self.view, look=())
+        for option in {"hide", "embed"} & set(command):
+            set_view(shared, present.model, option, text_of(command, option))
+        self._extras["share"] = share_card(text_of(command, "address"), present, shared)
+
+    def _open(self, saved: SavedScenario) -> None:
+        view, lesson = saved.view, None
+        if view.lesson:
+            lesson = read_lesson(saved.lesson_text) if saved.lesson_text else built_in_lesson(view.lesson)
+            lesson.step(view.step)
+        playback = Playback(saved.scenario)
+        playback.speed = view.speed
+        playback.replay()
+        self._adopt(playback)
+        self.lesson, self.view = lesson, view
+        self._extras |= {"playing": False, "opened": True}

@@ -1,0 +1,159 @@
+// biome-ignore-all lint/suspicious/noExplicitAny: BokehJS, and JSON from Python, come without types.
+// The shapes that the scripts' JSDoc names. live/frames.py writes the frames.
+
+declare const Bokeh: any
+type BokehModel = any
+/** Numbers as base64. */
+type Packed = string
+
+/** What Panel hands to a component's `render`. */
+interface Mount {
+  model: { spec: string; send_msg(text: string): void; on(event: string, listener: (text: string) => void): void }
+  view: any
+  el: HTMLElement
+}
+interface Line {
+  send(message: unknown): void
+  listen(listener: (message: any) => void): void
+  onLoss(listener: () => void): void
+}
+
+declare var drylandsMount: (mount: Mount) => HTMLElement
+/** Draws one kind of the kit's widgets. Its `spec` is whatever its Python class sends. */
+type WidgetKind = (given: Pick<Line, "send" | "listen"> & { spec: any; mount: Mount; showError(message: string): void }) => {
+  element: HTMLElement
+  show?(spec: any): void
+  remove?(): void
+}
+interface Tag { tag: keyof HTMLElementTagNameMap; attributes: Record<string, string>; children: (Tag | string)[] }
+interface Prediction { text: string; right: boolean }
+interface Step extends Record<"lesson" | "title" | "say" | "predict" | "try" | "explain", string> {
+  number: number
+  count: number
+  options: Prediction[]
+  show: string[]
+}
+
+type Selects = Record<"model" | "preset" | "axis" | "speed" | "brush", HTMLSelectElement>
+type Inputs = Record<"seed" | "warnings" | "look-dark" | "look-projector" | "link" | "embed" | "open", HTMLInputElement>
+type Elements = Selects & Inputs & { script: HTMLTextAreaElement } & Record<"about-dialog" | "share-dialog", HTMLDialogElement> & Record<"land" | "code", HTMLCanvasElement>
+type ById = <Id extends string>(id: Id) => Id extends keyof Elements ? Elements[Id] : HTMLElement
+
+/** Where a live view is, and what all its parts share. */
+interface Place {
+  root: Document | ShadowRoot
+  byId: ById
+  look: import("drylands/look").Look
+  connection: import("drylands/connection").Connection
+}
+
+interface Command { do: string; name?: string; [argument: string]: unknown }
+interface Answer { gap: number; commanded: boolean }
+interface Term { spellings: string[]; meaning: string }
+interface Download { name: string; base64: string }
+interface Words { now: string; comparison: string }
+interface Variable { name: string; label: string; unit: string; looks_like: string; full: number }
+interface Mark { number: number; time: number; until: number; label: string }
+interface Samples { fresh: boolean; count: number; rows: Packed }
+interface Histogram { top: number; density: Packed; lost: number }
+interface Landscape { transects: { time: number; shades: Packed }[]; map: Packed | null }
+
+interface Field {
+  kind: "slider" | "select" | "switch"
+  name: string
+  label: string
+  symbol: string
+  unit: string
+  doc: string
+  restarts: boolean
+  prominent: boolean
+  setsRain: boolean
+  low: number
+  high: number
+  step: number
+  log: boolean
+  whole: boolean
+  options: string[][]
+}
+interface Control { element: HTMLElement; show(value: any): void; showBaseline?(value?: number): void }
+
+interface Key { label: string; colour: string; shape: string }
+interface Part {
+  name: string
+  kind: "Line" | "Points" | "Bars" | "Rule" | "Map"
+  label: string
+  variable: string
+  colour?: string
+  style?: "solid" | "dashed" | "dotted"
+  thin?: boolean
+  marker?: string
+  value?: number
+  lines?: [Packed, Packed][]
+}
+interface Plot { heading: string; across: string; up: string; parts: Part[]; legend: Key[] }
+interface Diagram extends Plot { range: [number, number]; points: { name: string; kind: string; x: number; y: number }[] }
+
+/** A BokehJS glyph of class `type`, whose `columns` come from a data source. Any further key is Bokeh's own. */
+interface Glyph {
+  name: string
+  type: string
+  columns: string[]
+  /** A colour of the palette, as is `fill`. */
+  line?: string
+  fill?: string
+  /** The size of its text, in rem. */
+  words?: number
+  /** Whether its text hides the lines behind it. */
+  backed?: boolean
+  ownScale?: boolean
+  palette?: string[]
+  line_width?: number
+  [property: string]: unknown
+}
+
+/** The parts of a frame that hold until they are sent again. */
+interface Lasting {
+  setup: { key: string; title: string; summary: string; source: string; equations: string[]; fields: Field[]; presets: string[][]; timeUnit: string; shape: number[] }
+  settings: { values: Record<string, any>; baseline: Record<string, any> | null; variables: Variable[]; applies: string[]; preset: string; rainfall: string | null; ceiling: number; window: number; runs: number; axis: string; axes: string[] }
+  view: { page: string; speed: number; seed: string; warnings: boolean; hide: string[]; embed: boolean; look: string[]; link?: string; guide?: Step | null }
+  series: Plot
+  histogram: Plot
+  diagram: Diagram
+  strip: Plot
+  histograms: Histogram[]
+  signs: Record<"time" | "variance" | "autocorrelation", Packed> | null
+}
+interface Frame extends Partial<Lasting> {
+  interval: number
+  playing?: boolean
+  notices?: string[]
+  samples?: Samples
+  baseline?: Samples
+  marks?: Mark[]
+  landscape?: Landscape
+  words?: Words
+  download?: Download
+  script?: string
+  opened?: boolean
+  share?: { link: string; code: string[]; cautions: string[] }
+}
+interface State extends Lasting {
+  timeline: import("drylands/timeline").Timeline
+  /** Slider values that Python has not yet confirmed. */
+  held: Record<string, number>
+  top: number
+}
+/** What is on show: the time range, the indices of its samples, and each variable's latest value. */
+interface Shown { start: number; stop: number; first: number; last: number; latest: number[] }
+
+/** Written by live/bundle.py. Only an Explorer's has `styles` and `markup`. */
+declare module "drylands/constants" {
+  export const constants: {
+    palettes: Record<"light" | "dark", Record<string, string>>
+    landScale: string[]
+    glossary: Term[]
+    textLimit: number
+    styles: string
+    markup: string
+  }
+}

@@ -1,0 +1,42 @@
+"""Each undocumented member of BokehJS or Panel that `assets/scripts/bokeh.js` relies on.
+
+The one left, `connection_lost`, is how the page learns of the break in `test_faults.py`.
+"""
+
+from playwright.sync_api import expect
+
+from tests.browser.helpers import saved
+
+EMBED_AND_REMOVE = """async () => {
+  const { Document, embedDocument, ndarray } = await import("drylands/bokeh")
+  const [plots, plot] = [new Document(), new Bokeh.Models.Plot()]
+  const holder = document.body.appendChild(document.createElement("div"))
+  plots.add_root(plot)
+  const { views, remove } = await embedDocument(plots, holder)
+  const shown = holder.contains(views.get(plot).el)
+  remove()
+  const { shape } = ndarray(new Uint8Array(6), { dtype: "uint8", shape: [2, 3] })
+  return { shown, left: Bokeh.documents.includes(plots), shape }
+}"""
+
+
+def test_plots_come_and_go_without_bokehs_api_bundle(visit):
+    page = visit(reduced_motion="reduce")
+    assert page.evaluate("Bokeh.Plotting") is None
+    assert page.evaluate(EMBED_AND_REMOVE) == {"shown": True, "left": False, "shape": [2, 3]}
+
+
+def test_the_pages_styles_reach_a_widget(visit):
+    expect(visit("view=lessons").get_by_role("button", name="Glossary")).to_have_css("border-radius", "30px")
+
+
+def test_a_widget_added_to_the_page_is_named_in_its_messages_and_not_sent_back(visit):
+    page, sent = visit("view=lessons", wait=False), []
+    page.on("websocket", lambda line: line.on("framesent", sent.append))
+    page.reload()
+    page.get_by_role("button", name="Glossary").click()
+    expect(page.get_by_text("separatrix").first).to_be_visible()
+    page.get_by_role("button", name="For teachers").click()
+    saved(page, page.get_by_role("button", name="Save an example"))
+    assert any("teachers" in frame for frame in sent)
+    assert not [frame for frame in sent if "attributes" in frame]
