@@ -48,7 +48,7 @@ class SearchableSelect(pn.viewable.Viewer):
         buttons = [choice_button(self._options[key], key) for key in found[:_MOST_BUTTONS] if words]
         count = f"{len(found):,} of {counted(len(self._options) - ('' in self._options), 'choice')}"
         summary = (
-            f"{count} match."
+            f"Found {count}."
             if words
             else f"The list shows the first {_MOST_OPTIONS:,}. Search for the rest."
         )

@@ -155,7 +155,7 @@ def read_series(
         notes = [*source.notes, *chosen.notes()]
         with previewing(chosen.table, chosen):
             values = _values(pick, text, decimal, notes)
-            flags = apply_flags(chosen, values, text, keep_flagged, notes)
+            flags = apply_flags(chosen, values, text, keep_flagged, notes, clouds=True)
             if axis is None:
                 label, times = "Year", decimal_years(chosen.stamps(), chosen.layout.first_month)
             else:

@@ -114,6 +114,7 @@ def test_a_place_whose_code_is_a_variable():
         ("M_FLAG,Q_FLAG,S_FLAG", "T,,M", ",O,7"),
         ("Quality", "good", "suspect"),
         ("QC", "0", "3"),
+        ("Remarks", "cloudy", "reading invalid"),
     ],
 )
 def test_flags_on_days(head, good, bad):
@@ -187,6 +188,26 @@ def test_seventy_three_pentads():
     for head, columns in ((["Date", "Rain"], (0, 3)), (["Year", "Pentad", "Rain"], (1, 2, 3))):
         record = read_rainfall(joined([head, *([row[column] for column in columns] for row in rows)]))
         assert (record.step, record.annual.to_dict()) == ("five-day", TOTALS)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [[f"P{part}" for part in range(1, 73)], [f"{month} {part}" for month in MONTHS for part in "123"]],
+)
+def test_parts_of_months_across_the_columns(names):
+    parts = len(names) // 12
+    rows = [[year, *np.repeat(row, parts) / parts] for year, row in WIDE.items()]
+    assert totals(joined([["Year", *names], *rows])) == TOTALS
+
+
+def test_days_of_a_360_day_year():
+    rows = [[year, day, day % 3] for year in (2041, 2042) for day in range(1, 361)]
+    assert totals(joined([["year", "doy", "pr (mm)"], *rows])) == {2041: 360, 2042: 360}
+
+
+def test_a_day_beside_monthly_totals_dates_nothing():
+    text = long("Year,Month,Rain,Day", "{t.year},{t.month},{v},{t.month}", MONTHLY).replace(",7\n", ",\n")
+    assert totals(text) == TOTALS
 
 
 def test_forms_that_were_once_refused():

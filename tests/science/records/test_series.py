@@ -40,7 +40,8 @@ def test_ages_run_backwards(heading, times):
 
 
 @pytest.mark.parametrize(
-    "heading", ["Age (yr CE)", "Year AD", "Year (BC/AD)", "Time (years)", "Year", "time", "Day"]
+    "heading",
+    ["Age (yr CE)", "Year AD", "Year (BC/AD)", "Time (years)", "Date (years)", "Year", "time", "Day"],
 )
 @pytest.mark.parametrize(
     "times", [range(1900, 1960), range(0, 6000, 100), range(940, 1060, 2), range(30_000, 30_060)]

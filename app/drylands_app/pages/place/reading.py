@@ -99,7 +99,7 @@ def _marked(preview: Preview) -> Tag:
         button = tag(
             "button", "Use this", cls="link", action=str(at), aria_label=f"Use this column: {heading}"
         )
-        marks.append(cell("td", button if series else mark and tag("strong", f"▾ {mark.capitalize()}"), mark))
+        marks.append(cell("td", button if series else mark and tag("strong", mark.capitalize()), mark))
     headings = [cell("th", *pair, scope="col") for pair in zip(preview.headings, preview.marks, strict=True)]
     rows = [
         tag("tr", *(cell("td", text[:40], mark) for text, mark in zip(row, preview.marks, strict=True)))

@@ -62,12 +62,13 @@ def _objection(candidate: Candidate) -> str:
 
 
 def _varies_like_rain(candidate: Candidate) -> bool:
-    values = plain_numbers(candidate.table.cells[candidate.rows[:2000], candidate.columns[0]])
+    values = plain_numbers(candidate.table.cells[candidate.rows[:2000, None], candidate.columns].ravel())
     values = values[values > -90]
     return (
         len(values) > 2
         and values.min() >= 0
-        and values.std() > (0.25 if candidate.layout.stamps.month.any() else 0.1) * values.mean()
+        and values.std()
+        > (0.25 if candidate.spread or candidate.layout.stamps.month.any() else 0.1) * values.mean()
     )
 
 
@@ -84,13 +85,14 @@ def _ranks(candidates: list[Candidate]) -> tuple[list[int], dict[int, str]]:
         rank, first, words = ranks[members[0]], candidates[members[0]], tokens(what)
         if rank == 2:
             # Among columns of places, SLP is San Luis Potosí and not the pressure at sea level.
-            is_code = len(what) <= 4 and names_other_quantity(what) and layout not in named
-            has_peers = any(
-                ranks[others[0]] == 1 and len(name) == len(what)
-                for (_, name), others in columns.items()
-                if is_code
+            may_be_place = names_other_quantity(what) and layout not in named
+            peers = (
+                [name for (_, name), others in columns.items() if ranks[others[0]] == 1]
+                if may_be_place
+                else []
             )
-            rank = 1 if has_peers and _varies_like_rain(first) else 2
+            is_alike = len(peers) > 1 or (len(what) <= 4 and any(len(name) == len(what) for name in peers))
+            rank = 1 if is_alike and _varies_like_rain(first) else 2
         elif words[-1:] in (["avg"], ["lta"], ["clim"]) and tuple(words[:-1]) in averaged:
             rank = 2  # The long-term mean of another column.
         elif all(_objection(candidates[at]) for at in members):

@@ -6,18 +6,18 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
-import pandas as pd
 
 from drylands.core.errors import quoted
 from drylands.records.reading import Choice
 from drylands.records.tables.candidates import Candidate
-from drylands.records.tables.cells import Cells, Mask, each_cell, sample, whole_number
+from drylands.records.tables.cells import Cells, Mask, each_cell, plain_number, sample, whole_number
 from drylands.records.tables.words import fold, names_flag, tokens
 
 _BAD_WORDS = re.compile(
     r"\b(?:missing|incomplete|invalid|bad|error|erroneous|rejected|partial|fail(?:ed)?|suspect|doubtful|wrong|"
-    r"cloudy|clouds?|snow/ice|not produced|douteu\w+|dudos\w|suspeit\w)\b"
+    r"douteu\w+|dudos\w|suspeit\w)\b"
 )
+_CLOUD_WORDS = re.compile(r"\b(?:cloudy|clouds?|snow/ice|not produced)\b")
 _DENIED = re.compile(r"\b(?:no|not|non|without|free|clear)\b(?! produced)")
 _FLAG_WORDS = {
     "flag",
@@ -36,9 +36,7 @@ _FLAG_WORDS = {
 _COUNT_WORDS = {"missing", "days", "n", "no", "of", "number", "count"}
 _RANK = re.compile(r"(?:summary ?qa|pixel reliability)$")
 _BITS = re.compile(r"(?:detailed ?qa|vi quality|modland(?: qa)?)$")
-_SATELLITE = re.compile(
-    r"(?:modland|reliability|cloud ?state) description$|^(?:qa|cloud(?:y|s| flag| mask)?)$"
-)
+_SATELLITE = re.compile(r"(?:modland|reliability|cloud ?state) description$|^(?:qa|clouds?)$")
 
 
 @dataclass
@@ -55,7 +53,7 @@ class Flags:
 
 
 def side_columns(candidate: Candidate) -> list[int]:
-    """The columns about a series' values: those right after it, those named for it, and a satellite's."""
+    """The columns about a series' values: those right after it, and those named for it."""
     names, column = candidate.table.names, candidate.columns[0]
     own = set(tokens(re.sub(r"[(\[].*", "", candidate.column))) - {"mm", "in", "total"}
     found, beside = [], False
@@ -71,16 +69,23 @@ def side_columns(candidate: Candidate) -> list[int]:
             or spelt in ("mflag", "sflag")
         )
         beside = other == column or (beside and (is_about or is_own))
-        of_satellite = any(pattern.search(spelt) for pattern in (_RANK, _BITS, _SATELLITE))
-        if other != column and (beside or (is_own and own) or of_satellite):
+        if other != column and (beside or (is_own and own)):
             found.append(other)
     return found
 
 
 def apply_flags(
-    candidate: Candidate, values: np.ndarray, text: list[str], keep: bool, notes: list[str]
+    candidate: Candidate,
+    values: np.ndarray,
+    text: list[str],
+    keep: bool,
+    notes: list[str],
+    clouds: bool = False,
 ) -> Flags:
-    """Blank the flagged values, unless they are to be kept, and note how many there are."""
+    """Blank the flagged values, unless they are to be kept, and note how many there are.
+
+    `clouds` spoil a satellite's values, but not a gauge's.
+    """
     table, flags = candidate.table, Flags(np.zeros(len(values), bool))
     verdicts: dict[str, Mask] = {}
     if candidate.spread is not None:
@@ -91,17 +96,22 @@ def apply_flags(
             verdicts["the letters beside them"] = each_cell(letters, re.compile("[a-zMI^]").fullmatch, bool)
     elif len(candidate.columns) == 1:
         is_daily = bool(candidate.layout.stamps.day.any())
-        for column in side_columns(candidate):
-            name, cells = table.names[column], table.cells[candidate.rows, column]
-            if test := _test(name, cells, is_daily, text):
+        beside, known = side_columns(candidate), np.isfinite(values)
+        for column, name in enumerate(table.names):
+            test = _satellite_test(name) if clouds and column != candidate.columns[0] else None
+            if not test and column not in beside:
+                continue
+            cells = table.cells[candidate.rows, column]
+            if test := test or _test(name, cells[known], is_daily, text, clouds):
                 flags.columns.append(column)
                 verdicts[quoted(name)] = bad = each_cell(cells, test, bool)
                 if not bad.any() and {"quality", "qc", "qa", "q"} & set(tokens(name)):
-                    _note_unknown(name, cells[np.isfinite(values)], notes)
+                    _note_unknown(name, cells[known], notes)
     for name, bad in verdicts.items():
         if count := int(np.count_nonzero(bad & ~flags.bad & np.isfinite(values))):
+            faults = "cloudy or faulty" if clouds else "faulty or incomplete"
             outcome = "were kept" if keep else "count as missing"
-            notes.append(f"Values flagged as faulty, cloudy or incomplete by {name} {outcome}: {count:,}.")
+            notes.append(f"Values flagged as {faults} by {name} {outcome}: {count:,}.")
             flags.count += count
         flags.bad |= bad
     if not keep:
@@ -109,7 +119,21 @@ def apply_flags(
     return flags
 
 
-def _test(name: str, cells: Cells, is_daily: bool, text: list[str]) -> Callable[[str], bool] | None:
+def _satellite_test(name: str) -> Callable[[str], bool] | None:
+    """As `_test`, for the columns that speak of a whole pixel, wherever they stand."""
+    spelt = " ".join(tokens(name))
+    if _RANK.search(spelt):  # MODIS: -1 no data, 0 good, 1 marginal, 2 snow or ice, 3 cloudy.
+        return lambda cell: plain_number(cell) in (-1, 2, 3) or _says_bad(cell, True)
+    if _BITS.search(spelt):  # MODIS: the second bit is set where a pixel is cloudy or was not produced.
+        return lambda cell: cell in ("0b10", "0b11") or max(whole_number(cell), 0) & 2 > 0
+    if spelt in ("cloudy", "cloud flag", "is cloudy"):
+        return lambda cell: cell.lower() in ("1", "true", "yes", "y") or _says_bad(cell, True)
+    return (lambda cell: _says_bad(cell, True)) if _SATELLITE.search(spelt) else None
+
+
+def _test(
+    name: str, cells: Cells, is_daily: bool, text: list[str], clouds: bool
+) -> Callable[[str], bool] | None:
     """What makes a cell of this column speak against its value."""
     words = set(tokens(name))
     spelt = " ".join(tokens(name))
@@ -119,30 +143,26 @@ def _test(name: str, cells: Cells, is_daily: bool, text: list[str]) -> Callable[
         return lambda cell: whole_number(cell) > 0
     if "attributes" in words:
         return _failed_daily_check if is_daily else _failed_monthly_check
-    if _RANK.search(spelt):  # MODIS: -1 no data, 0 good, 1 marginal, 2 snow or ice, 3 cloudy.
-        return lambda cell: whole_number(cell) in (2, 3) or cell in ("-1", "-1.0") or _says_bad(cell)
-    if _BITS.search(spelt):  # MODIS: the second bit is set where a pixel is cloudy or was not produced.
-        return lambda cell: cell in ("0b10", "0b11") or max(whole_number(cell), 0) & 2 > 0
-    if spelt.startswith("cloud") and len(words) <= 2:
-        flagged = ("1", "true", "yes", "y") if len(pd.unique(cells)) <= 3 else ()
-        return lambda cell: cell.lower() in flagged or _says_bad(cell)
     # ECA&D and Météo-France number their doubts differently.
-    codes = _declared(name, text) or {"q rr": {"1", "9"}, "qrr": {"2"}}.get(spelt, set())
-    if words & {"q", "qflag", "qc", "quality"} and np.mean(cells == "") > 0.5:
+    codes = _declared(name, text, clouds) or {"q rr": {"1", "9"}, "qrr": {"2"}}.get(spelt, set())
+    if words & {"q", "qflag", "qc", "quality"} and np.count_nonzero(cells == "") > len(cells) / 2:
         # GHCN leaves a good value's flag empty, and gives each check that a value can fail a letter.
         codes |= set("DGIKLMNORSWXZ" + "T" * (spelt in ("q flag", "qflag")))
-    return lambda cell: cell in codes or cell.lower() in ("m", "i", "^") or _says_bad(cell)
+    return lambda cell: cell in codes or cell.lower() in ("m", "i", "^") or _says_bad(cell, clouds)
 
 
-def _says_bad(cell: str) -> bool:
-    return bool(_BAD_WORDS.search(fold(cell))) and not _DENIED.search(fold(cell))
+def _says_bad(cell: str, clouds: bool) -> bool:
+    words = fold(cell)
+    return bool(_BAD_WORDS.search(words) or (clouds and _CLOUD_WORDS.search(words))) and not _DENIED.search(
+        words
+    )
 
 
-def _declared(name: str, text: list[str]) -> set[str]:
+def _declared(name: str, text: list[str], clouds: bool) -> set[str]:
     """The codes that a legend such as "QC: 0 = valid, 1 = suspect" gives to bad values."""
     lines = [line for line in text if re.search(rf"\b{re.escape(name)}\b", line)]
     pairs = [pair for line in lines for pair in re.findall(r"\b(\d+|[A-Z]) ?[=:] ?\W?([a-z][a-z ]*)", line)]
-    return {code for code, meaning in pairs if _says_bad(meaning)}
+    return {code for code, meaning in pairs if _says_bad(meaning, clouds)}
 
 
 def _note_unknown(name: str, cells: Cells, notes: list[str]) -> None:

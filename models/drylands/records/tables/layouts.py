@@ -14,7 +14,7 @@ from drylands.records.tables.words import (
     role,
     tokens,
 )
-from drylands.records.time.dates import Stamps, read_dates, read_years
+from drylands.records.time.dates import Stamps, from_part_of_year, read_dates, read_years
 from drylands.records.time.row_times import RowTimes
 
 
@@ -57,7 +57,12 @@ def find_layout(table: Table, day_first: bool | None, may_be_plain: bool = False
     Where time `may_be_plain` numbers, only a column called a date can hold a spreadsheet's day counts.
     """
     notes: list[str] = []
-    spreads = _years_across(table, day_first, notes) or _months_across(table) or _days_across(table)
+    spreads = (
+        _years_across(table, day_first, notes)
+        or _parts_across(table)
+        or _months_across(table)
+        or _days_across(table)
+    )
     rows = RowTimes(table, {column for each in spreads for column in each.columns}, notes, may_be_plain)
     across = spreads[0].stamps if spreads else Stamps.blank(1)
     has_year, has_month, has_day = across.year.any(), across.month.any(), across.day.any()
@@ -126,6 +131,28 @@ def _numbered(table: Table, sizes: range) -> dict[str, list[int]]:
         and sorted(columns) == list(range(1, len(columns) + 1))
         and not is_bookkeeping(stem)
     }
+
+
+def _parts_across(table: Table) -> list[Spread]:
+    """A year's ten-day or five-day totals, numbered through the year or through each month."""
+    sets = [
+        columns
+        for stem, columns in _numbered(table, range(36, 74)).items()
+        if len(columns) in (36, 72, 73) and re.fullmatch(r"|[dp]|de[ck]\w*|pent\w*", stem)
+    ]
+    by_month = {}
+    for column, name in enumerate(table.names):
+        words = [word for word in tokens(name) if not re.fullmatch(r"[dp]|de(?:k|cad)\w*|pent\w*", word)]
+        if len(words) == 2 and words[0] in MONTHS and words[1] in tuple("123456"):
+            by_month[MONTHS[words[0]], words[1]] = column
+    if len(by_month) in (36, 72):
+        sets = [[by_month[key] for key in sorted(by_month)]]
+    spreads = []
+    for columns in sets:
+        months, days = from_part_of_year(np.arange(1, len(columns) + 1), len(columns))
+        spreads.append(_spread(table, columns, "month", list(months)))
+        spreads[-1].stamps.day = days
+    return spreads
 
 
 def _months_across(table: Table) -> list[Spread]:

@@ -41,6 +41,8 @@ def _is_measurement(candidate: Candidate) -> bool:
     )
     if is_bookkeeping(name) or names_flag(name) or is_about or (role(name) and len(words) <= 3):
         return False
+    if "depth" in words and (np.diff(plain_numbers(candidate.cells()[:50])) > 0).all():
+        return False  # Down a core.
     return (
         len(candidate.rows) < 4
         or len(pd.unique(candidate.table.cells[candidate.rows, candidate.columns[0]])) > 1

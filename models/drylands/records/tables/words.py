@@ -114,8 +114,9 @@ def stated_direction(text: str) -> Literal["forward", "backward"] | None:
 
 
 def names_date(name: str) -> bool:
-    """Whether a heading says "date", and not merely "time"."""
-    return bool(set(tokens(name)) & _DATES) and role(name) == "date"
+    """Whether a heading says "date", and not merely "time" or "date in years"."""
+    words = set(tokens(name))
+    return bool(words & _DATES) and role(name) == "date" and not words & (_ROLES["year"] - {"yyyy", "yy"})
 
 
 def role(name: str) -> Role | None:

@@ -98,6 +98,14 @@ def from_day_of_year(year: Ints, day: Ints) -> tuple[Ints, Ints]:
     return (months % 12 + 1) * inside, (days - first_day(months) + 1) * inside
 
 
+def from_part_of_year(parts: Ints, count: int) -> tuple[Ints, Ints]:
+    """The month and the day on which each of a year's 36, 72, 73 or 360 parts starts; zeros for part 0."""
+    if count == 73:
+        return from_day_of_year(np.full_like(parts, 2001), parts * 5 - 4)
+    month, part = np.divmod(parts - 1, count // 12)
+    return month + 1, np.where(parts > 0, part * 360 // count + 1, 0)
+
+
 def clock_minute(cell: str) -> int:
     """The minute of the day at the end of a cell, or 0."""
     found = _CLOCK.search(cell) if ":" in cell else None

@@ -25,7 +25,14 @@ from drylands.records.tables.words import (
     role,
     tokens,
 )
-from drylands.records.time.dates import Stamps, clock_minute, from_day_of_year, read_dates, read_years
+from drylands.records.time.dates import (
+    Stamps,
+    clock_minute,
+    from_day_of_year,
+    from_part_of_year,
+    read_dates,
+    read_years,
+)
 
 YEAR_IN_TEXT = re.compile(r"(?<![\d.])(?:1[6-9]|20)\d\d(?![\d]|\.\d)")
 _SEARCHED_COLUMNS = 40
@@ -156,17 +163,14 @@ class RowTimes:
         if (months := self._find("month", 12, search, "date")) is not None:
             self.stamps.month = months
         elif self.stamps.year.any() and (dekads := self._find("dekad", 36, False)) is not None:
-            self.stamps.month, self.stamps.day = (dekads + 2) // 3, (dekads - 1) % 3 * 10 + 1
+            self.stamps.month, self.stamps.day = from_part_of_year(dekads, 36)
         elif self.stamps.year.any() and (pentads := self._find("pentad", 73, False)) is not None:
-            if pentads.max() == 73:
-                self.stamps.month, self.stamps.day = from_day_of_year(
-                    np.full_like(pentads, 2001), pentads * 5 - 4
-                )
-            else:
-                self.stamps.month, self.stamps.day = (pentads + 5) // 6, (pentads - 1) % 6 * 5 + 1
+            self.stamps.month, self.stamps.day = from_part_of_year(pentads, max(72, pentads.max()))
         elif self.repeats() and (days := self._find("day of year", 366, True, "day")) is not None:
             self.stamps.month, self.stamps.day = from_day_of_year(self.stamps.year, days)
             self.stamps.by_day_of_year = True
+            if days.max() == 360 and len(set(self.stamps.year[days == 360])) > 1:
+                self.stamps.month, self.stamps.day = from_part_of_year(days, 360)
 
     def _find_day_and_month(self) -> bool:
         """Dates without a year, such as 5 Jan."""
@@ -182,6 +186,9 @@ class RowTimes:
         return False
 
     def find_day(self, expected: bool) -> None:
+        months = np.sort(self.stamps.months()[(self.stamps.year > 0) & (self.stamps.month > 0)])
+        if len(months) >= 10 and np.diff(months).all() and len(months) > 0.8 * np.ptp(months):
+            return  # With a row for each month, a day can only be that of its heaviest rain.
         search = self.repeats() or (expected and not self.stamps.year.any())
         if (days := self._find("day", 31, search, "date")) is not None:
             self.stamps.day = days
