@@ -3,11 +3,11 @@
 import argparse
 import sys
 from pathlib import Path
-from typing import Any
 
 from drylands.core.errors import InputError
 from drylands.core.model import Model
 from drylands.models.catalogue import MODEL_KEYS, model_class
+from drylands.records import RainfallRecord
 from drylands_app.cli.options import add_model_arguments, model_from, written_whole
 from drylands_app.cli.rainfall import add_reading_arguments, read_record, reading_text
 
@@ -33,19 +33,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.epilog, parser.formatter_class = _parameter_list(), argparse.RawDescriptionHelpFormatter
 
 
-def _yearly_rain(args: argparse.Namespace, model: Model) -> Any:
+def _yearly_rain(args: argparse.Namespace, model: Model) -> RainfallRecord | None:
     if args.rainfall is None:
         return None
     if model.rainfall_range is None:
         raise InputError(f"The {model.key} model has no rainfall, so a record cannot drive it.")
     record = read_record(args.rainfall, args)
     print(reading_text(record), end="\n\n", file=sys.stderr)
-    annual = record.annual
-    if annual.size:
-        note = f"Rain: {annual.size} complete years from {annual.index[0]} to {annual.index[-1]}, in order"
-        repeats = args.duration > annual.size * model.rain_year
-        print(note + ", repeated since the run is longer." * repeats, file=sys.stderr)
-    return annual
+    years = record.annual.index
+    note = f"Rain: {len(years)} complete years from {years[0]} to {years[-1]}, in order"
+    if args.duration > len(years) * model.rain_year:
+        note += ", repeated since the run is longer."
+    print(note, file=sys.stderr)
+    return record
 
 
 def run(args: argparse.Namespace) -> int:

@@ -71,7 +71,7 @@ def _shapes(data: bytes, starts: Ints, ends: Ints, delimiter: str) -> Ints:
         breaks[:-1] = spaces[1:] & ~spaces[:-1]
     numbers = text - np.uint8(ord("0")) < 10
     numbers[1:] &= (spaces | quotes | breaks if delimiter != " " else spaces)[:-1]
-    is_row = (count(numbers) > 0) & ~np.isin(text[starts], list(b"#%"))
+    is_row = (count(numbers) > 0) & (text[starts] != ord("#")) & (text[starts] != ord("%"))
     if quotes.any():
         unclosed = count(quotes) % 2 == 1
         quotes[ends[unclosed]] = True
@@ -95,6 +95,7 @@ def _parse(text: bytes, delimiter: str, shape: tuple[int, int]) -> Cells | None:
             dtype=object,
             na_filter=False,
             skipinitialspace=delimiter != " ",
+            low_memory=False,
             chunksize=max(1000, 200_000 // shape[1]),
         ):
             if frame.shape[1] != shape[1] or start + len(frame) > shape[0]:

@@ -56,8 +56,11 @@ def gather(
     firsts = _firsts(moments[order])
     del moments
     values, order = values[order], order[firsts]
-    highest = np.fmax.reduceat(values, firsts)
-    differ = highest > np.fmin.reduceat(values, firsts)
+    highest, differ, repeats = values, np.zeros(len(firsts), bool), 0
+    if len(firsts) < len(values):
+        highest = np.fmax.reduceat(values, firsts)
+        differ = highest > np.fmin.reduceat(values, firsts)
+        repeats = int(np.count_nonzero((np.add.reduceat(np.isfinite(values), firsts) > 1) & ~differ))
     start, lengths = start[order], lengths[order]
     if np.count_nonzero(differ) > max(2, 0.2 * np.count_nonzero(highest > 0)):
         at = order[differ][0]
@@ -67,7 +70,7 @@ def gather(
             f"The file gives different values for the same date ({shown} is the first), "
             "and no column tells them apart. Keep one station, or add a column that names each."
         )
-    if repeats := int(np.count_nonzero((np.add.reduceat(np.isfinite(values), firsts) > 1) & ~differ)):
+    if repeats:
         notes.append(f"Dates listed more than once with the same value were counted once: {repeats:,}.")
     firsts, known = _firsts(start), np.isfinite(highest) & ~differ
     sums, counts = np.add.reduceat(np.where(known, highest, 0), firsts), np.add.reduceat(known, firsts)
@@ -87,8 +90,7 @@ def _readings_due(days: Ints, counts: Ints, notes: list[str]) -> Ints:
     due = np.ones(len(days), np.int64)
     if counts.max() <= 1:
         return due
-    dates = days.astype("datetime64[D]")
-    years = dates.astype("datetime64[Y]")
+    years = month_of(days) // 12
     for year in np.unique(years[counts > 0]):
         usual = np.bincount(counts[(years == year) & (counts > 0)])
         # The fullest day that is common sets the standard, so that a bad year cannot lower it.
@@ -98,7 +100,7 @@ def _readings_due(days: Ints, counts: Ints, notes: list[str]) -> Ints:
             f"Up to {due.max()} readings a day were added up. A day that lacks any counts as missing."
         )
     # The Sunday on which clocks go forward is an hour short.
-    spring = np.isin(dates.astype("datetime64[M]").astype(int) % 12 + 1, (3, 4, 9, 10)) & (days % 7 == 3)
+    spring = np.isin(month_of(days) % 12 + 1, (3, 4, 9, 10)) & (days % 7 == 3)
     return np.where(spring, due - due // 24, due)
 
 

@@ -115,7 +115,7 @@ class Grouping:
 
     def _repeats(self, codes: Ints, least: float = 0.1) -> int:
         """How many rows share their group and their time with an earlier row, if over the share `least`."""
-        moments = np.sort(codes * (self.keys.max() + 1) + self.keys)
+        moments = np.sort(codes * (self.keys.max() + 1) + self.keys, kind="stable")
         repeats = int(np.count_nonzero(moments[1:] == moments[:-1]))
         return repeats if repeats > least * len(codes) else 0
 

@@ -62,7 +62,7 @@ class RowTimes:
 
     def repeats(self) -> bool:
         keys = self.stamps.keys()[self.stamps.year > 0]
-        return bool(np.count_nonzero(np.diff(np.sort(keys))) + 1 < 0.5 * len(keys))
+        return bool(np.count_nonzero(np.diff(np.sort(keys, kind="stable"))) + 1 < 0.5 * len(keys))
 
     def find_date(self, day_first: bool | None) -> bool:
         named = self.named("date", "day", "month", "year")
@@ -186,7 +186,9 @@ class RowTimes:
         return False
 
     def find_day(self, expected: bool) -> None:
-        months = np.sort(self.stamps.months()[(self.stamps.year > 0) & (self.stamps.month > 0)])
+        months = np.sort(
+            self.stamps.months()[(self.stamps.year > 0) & (self.stamps.month > 0)], kind="stable"
+        )
         if len(months) >= 10 and np.diff(months).all() and len(months) > 0.8 * np.ptp(months):
             return  # With a row for each month, a day can only be that of its heaviest rain.
         search = self.repeats() or (expected and not self.stamps.year.any())
@@ -200,7 +202,7 @@ class RowTimes:
             self.stamps.day = from_day_of_year(self.stamps.year, days)[1]
 
     def find_clock(self) -> None:
-        if self.stamps.minute.any() or np.diff(np.sort(self.stamps.keys())).all():
+        if self.stamps.minute.any() or np.diff(np.sort(self.stamps.keys(), kind="stable")).all():
             return
         for column in [*self.named("hour", "date"), *self.unnamed]:
             cells = self.table.cells[:, column]
