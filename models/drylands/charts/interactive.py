@@ -166,9 +166,9 @@ def _hover(figure: Any, layers: Sequence[Layer]) -> Any:
 def overlay(chart: Chart) -> Any:
     """The chart in HoloViews, complete with its title, its legend and a size."""
     labels = [entry["label"] for entry in legend(chart)]
-    columns = max(1, min(len(labels), 76 // (6 + max(map(len, labels), default=0))))
+    columns = max(1, min(len(labels), 68 // (6 + max(map(len, labels), default=0))))
     # HoloViews fills in anything between braces.
-    title = textwrap.fill(_plain(chart.title), 50).replace("{", "{{").replace("}", "}}")
+    title = textwrap.fill(_plain(chart.title), 44).replace("{", "{{").replace("}", "}}")
 
     def finish(plot: Any, _: Any) -> None:
         plot.state.add_tools(_hover(plot.state, chart.layers))
@@ -177,8 +177,8 @@ def overlay(chart: Chart) -> Any:
     return _overlay(chart, played=False).opts(
         backend="bokeh",
         title=title,
-        width=540,
-        height=360 + 24 * math.ceil(len(labels) / columns),
+        width=480,
+        height=340 + 29 * math.ceil(len(labels) / columns),
         show_legend=bool(labels),
         legend_position="bottom",
         legend_cols=columns,
@@ -186,6 +186,7 @@ def overlay(chart: Chart) -> Any:
             "border_line_color": None,
             "padding": 0,
             "margin": 4,
+            "spacing": 9,
             "label_standoff": 3,
             "location": "center",
         },

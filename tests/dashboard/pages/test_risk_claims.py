@@ -42,6 +42,14 @@ def test_the_map_quotes_plain_runs_at_your_settings_and_spans_its_cells(key):
     assert note(part, "Each cell") == "Each cell sums up 3 runs."
 
 
+def test_a_click_on_an_axis_of_powers_loads_the_value_drawn_there():
+    part = opened("map", Lattice(sites=12), horizon=1, map_side=4, map_runs=1, map_up="noise_interval")
+    (chart,) = part.shown.charts
+    assert chart.y_label.endswith("as a power of ten")
+    part.click(0, -2, np.log10(3000))
+    assert part.visit.loaded[0][0].changed_values() == {"sites": 12, "stress": -2, "noise_interval": 3000}
+
+
 def test_a_mean_on_the_map_is_said_to_cover_the_second_half():
     now, pinned = NoiseStability(), NoiseStability(rainfall_mean=270)
     answer = opened("map", now, pinned, horizon=20, map_side=3, map_summary="cover_mean").shown

@@ -196,7 +196,7 @@ def test_a_users_text_stays_text():
     assert html.escape(HOSTILE) in page
     assert page.count("<img") == 1
     (figure,) = figures(overlay(Chart(HOSTILE + " {label}", "", "", (Line([0, 1], [0, 1], HOSTILE),))))
-    assert figure.title.text == "<img src=x onerror=alert(1)> {0} $ $x$ $ {label}"
+    assert figure.title.text.replace("\n", " ") == "<img src=x onerror=alert(1)> {0} $ $x$ $ {label}"
 
 
 def test_only_plotting_loads_holoviews_and_then_needs_no_set_up():
