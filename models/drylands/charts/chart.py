@@ -119,6 +119,8 @@ class Chart:
     y_range: tuple[float, float] | None = None
     log_x: bool = False
     log_y: bool = False
+    y_names: tuple[str, ...] = ()
+    """Words to stand at y = 0, 1, 2 and so on, in place of numbers."""
 
 
 def cell_edges(centres: ArrayLike) -> Floats:

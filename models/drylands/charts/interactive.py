@@ -151,6 +151,7 @@ def _overlay(chart: Chart, played: bool) -> Any:
         show_grid=True,
         **_log_ticks("x", chart.x_range if chart.log_x else None),
         **_log_ticks("y", chart.y_range if chart.log_y else None),
+        **({"yticks": list(enumerate(map(_plain, chart.y_names)))} if chart.y_names else {}),
     )
 
 

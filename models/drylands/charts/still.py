@@ -82,6 +82,8 @@ def picture(chart: Chart, kind: Literal["png", "svg"]) -> bytes:
             axes.set_xlim(chart.x_range)
         if chart.y_range:
             axes.set_ylim(chart.y_range)
+        if chart.y_names:
+            axes.set_yticks(range(len(chart.y_names)), map(_plain, chart.y_names))
         handles, labels = axes.get_legend_handles_labels()
         entries = dict(zip(labels, handles, strict=True))
         if entries:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from drylands.charts.chart import Band, Bars, Chart, Layer, Map, Points, Rule
+from drylands.charts.chart import Band, Bars, Chart, Layer, Line, Map, Points, Rule
 
 
 def spreadsheet_text(text: str) -> str:
@@ -41,8 +41,14 @@ def _columns(layer: Layer) -> dict[str, Any]:
     return {"x": layer.x, "y": layer.y}
 
 
+def _name(layer: Layer, chart: Chart) -> str:
+    if chart.y_names and isinstance(layer, Band | Line):
+        return chart.y_names[round(np.ravel(layer.low if isinstance(layer, Band) else layer.y)[0])]
+    return layer.label or chart.title
+
+
 def _rows(chart: Chart) -> Iterator[list[Any]]:
-    layers = [(layer.label or chart.title, _columns(layer)) for layer in chart.layers]
+    layers = [(_name(layer, chart), _columns(layer)) for layer in chart.layers]
     names = list(dict.fromkeys(["x", "y", *(name for _, columns in layers for name in columns)]))
     yield ["series", chart.x_label, chart.y_label, *names[2:]]
     for label, columns in layers:

@@ -79,9 +79,9 @@ class CriticalDecay(SeedBankExperiment):
                     f"{signed(Estimate(point.stress.value, point.uncertainty))}, with "
                     f"exponent {point.exponent}, fitted from time {point.fitted_from:g}."
                 )
-        ranges = {"x_range": (0.8, float(duration)), "y_range": _BIOMASS_RANGE}
+        across, up = (0.8, float(duration)), _BIOMASS_RANGE
         return Chart(
-            NAMES[number], "Time", BIOMASS_AXIS, tuple(layers), summary, **ranges, log_x=True, log_y=True
+            NAMES[number], "Time", BIOMASS_AXIS, tuple(layers), summary, across, up, log_x=True, log_y=True
         )
 
     def _findings(self, found: dict[int, CriticalPoint], duration: int) -> Findings:
