@@ -27,7 +27,7 @@ def _curves(result: SafeLimit, baseline: SafeLimit | None) -> Chart:
     layers: list[Layer] = []
     if settled := result.settled:
         long = settled.curve
-        layers.append(Band(long.index, 100 * long.low, 100 * long.high, "", "orange"))
+        layers.append(Band(long.index, 100 * long.low, 100 * long.high, "95 % interval", "orange"))
         layers.append(Line(long.index, 100 * long.chance, "Long run", "orange"))
         doomed = long[~long.lasts & (long.chance <= result.tolerance)]
         if len(doomed):
@@ -39,7 +39,7 @@ def _curves(result: SafeLimit, baseline: SafeLimit | None) -> Chart:
             layers.append(Line([limit.value] * 2, [0, 100], thin=True))
     layers.append(Band(near.index, 100 * near.low, 100 * near.high, "", "blue"))
     layers.append(Line(near.index, 100 * near.chance, first, "blue", "dashed"))
-    layers.append(Rule("y", accepted, "Risk you accept", "ink"))
+    layers.append(Rule("y", accepted, "Accepted", "ink"))
     if baseline and baseline.settled:
         value, before = getattr(baseline.model, lever.name), baseline.settled.curve
         if baseline.settled is not settled:

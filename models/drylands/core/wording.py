@@ -29,7 +29,8 @@ def state_amount(variable: Variable, value: float, digits: int = 2) -> str:
     """A variable's value. A share of the ground is in per cent, and anything else in its unit."""
     if variable.is_share:
         return percent(value)
-    return amount(value, variable.unit, digits)
+    # A dying state only approaches zero, and 1e-18 means nothing to a reader.
+    return amount(round(value, digits + 2), variable.unit, digits)
 
 
 def counted(count: int, noun: str) -> str:
@@ -86,6 +87,13 @@ def upper_first(text: str) -> str:
 def listed(words: list[str]) -> str:
     """As in "grass, roots and wood"."""
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def rounded(value: float, step: float, direction: int) -> float:
+    """`value` moved to a whole number of steps: down for a direction of -1, and up for 1."""
+    if not math.isfinite(value):
+        return value
+    return round(direction * math.ceil(direction * value / step - 1e-6) * step, 12) + 0.0
 
 
 def round_up(value: float) -> float:

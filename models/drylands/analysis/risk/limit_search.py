@@ -15,6 +15,7 @@ from drylands.analysis.risk.question import Question
 from drylands.core.description import Floats
 from drylands.core.parameters import Quantity
 from drylands.core.progress import Progress, stage
+from drylands.core.wording import rounded
 
 SCAN_VALUES = 11
 TYPICAL_TRIALS = 26
@@ -93,11 +94,14 @@ class Search:
         self.question, self.lever, self.ends, self.tolerance = question, lever, ends, tolerance
         self.horizon = question.ensemble().horizon
         self.present = float(getattr(question.model, lever.name))
+        self.anchor = self.present
+        """Of several safe stretches, the one nearest this value is followed."""
         self.runs = self._extra_trials = 0
         self.ensembles: dict[float, Ensemble] = {}
         self.barred: set[float] = set()
         """Values that are not safe, whatever their chance."""
         self._degraded: dict[float, int] = {}
+        self._failed_roundings: set[float] = set()
 
     @property
     def certain(self) -> bool:
@@ -133,7 +137,28 @@ class Search:
         """The chances as the search sees them, which is 1 at a barred value."""
         values, rows = self._chances()
         chance, low, high = np.where([value in self.barred for value in values], 1.0, rows)
-        return Curve(values, chance, low, high, self.tolerance, self.present)
+        return Curve(values, chance, low, high, self.tolerance, self.anchor)
+
+    def shown_limits(self) -> dict[int, float]:
+        """The limits by direction, rounded towards safety: to two digits, or more if the range is narrow."""
+        curve, shown = self.curve(), {}
+        stretch = curve.values[curve.safe_rows()]
+        for outward, limit in curve.limits().items():
+            finest = min((self.ends[1] - self.ends[0]) / 30, abs(limit.value) / 10 or math.inf)
+            value = rounded(limit.value, 10.0 ** math.floor(math.log10(finest)), -outward)
+            usable = stretch[0] <= value <= stretch[-1] and value not in self._failed_roundings
+            shown[outward] = value if usable else limit.value
+        return shown
+
+    def confirm(self) -> Iterator[Progress[Curve]]:
+        """Try the rounded limits too, since a sentence names them. The curve stays as it is."""
+        for value in set(self.shown_limits().values()) - set(self.ensembles):
+            counting = self.question.ensemble(**{self.lever.name: value}).count(
+                range(self.runs), self.question.threads
+            )
+            if (yield from stage(counting, 0, 0)) / self.runs > self.tolerance:
+                self._failed_roundings.add(value)
+        yield Progress(1.0, self.curve())
 
     def scan(self, runs: int) -> Iterator[Progress[Curve]]:
         """Bring values across the whole range up to `runs` runs each."""

@@ -5,24 +5,13 @@ import math
 from drylands.analysis.risk.limit_search import Search
 from drylands.analysis.risk.long_run import LongSearch
 from drylands.analysis.risk.outlook import Outlook, climbing_words
-from drylands.analysis.risk.uncertainty import Uncertainty, chance_range, coarse_step, rounded
-from drylands.core.wording import counted, figure, lower_first, percent, setting, span, upper_first
-
-
-def shown_limits(search: Search) -> dict[int, float]:
-    """The limits by direction, rounded towards safety: to two digits, or more if the range is narrow."""
-    curve, shown = search.curve(), {}
-    stretch = curve.values[curve.safe_rows()]
-    for outward, limit in curve.limits().items():
-        finest = min((search.ends[1] - search.ends[0]) / 30, abs(limit.value) / 10 or math.inf)
-        value = rounded(limit.value, 10.0 ** math.floor(math.log10(finest)), -outward)
-        shown[outward] = value if stretch[0] <= value <= stretch[-1] else limit.value
-    return shown
+from drylands.analysis.risk.uncertainty import Uncertainty, chance_range, coarse_step
+from drylands.core.wording import counted, figure, lower_first, percent, rounded, setting, span, upper_first
 
 
 def reach(search: Search) -> str:
     """The safe stretch, as in "up to about 0.16 per year"."""
-    lever, shown = search.lever, shown_limits(search)
+    lever, shown = search.lever, search.shown_limits()
     if len(shown) == 2:
         return f"from about {figure(shown[-1], 4)} to {setting(lever, shown[1])}"
     if 1 in shown:
@@ -78,17 +67,18 @@ def headline(search: LongSearch, found: Uncertainty, has_effect: bool) -> str:
             f"No setting of {whole} can be called safe in the long run: where the chance is low, the land "
             f"has no healthy steady state or is still declining after {settling}.{idle}"
         )
-    words = f"No setting of {whole} {aim}"
+    words = f"No setting of {whole} {aim}{_too_few(search) if search.is_rough else ''}"
     words += f": the lowest is {percent(found.value)}{where}.{idle}" if found.value < 1 else f".{idle}"
     if not found.is_luck_only and found.low <= search.tolerance:
         words += f" Given what is unknown, the chance{where} could be as low as {chance_range(found)[0]}."
     return words
 
 
-def limit_range(search: Search, found: Uncertainty) -> tuple[float, float]:
+def _limit_range(search: Search, found: Uncertainty, shown: float) -> tuple[float, float]:
     """The ends of a limit's range, rounded outwards but not past the range searched."""
-    step = coarse_step(min(found.high, search.ends[1]) - max(found.low, search.ends[0]) or 1)
-    low, high = rounded(found.low, step, -1), rounded(found.high, step, 1)
+    low, high = min(found.low, shown), max(found.high, shown)
+    step = coarse_step(min(high, search.ends[1]) - max(low, search.ends[0]) or 1)
+    low, high = rounded(low, step, -1), rounded(high, step, 1)
     return (
         max(low, search.ends[0]) if math.isfinite(low) else low,
         min(high, search.ends[1]) if math.isfinite(high) else high,
@@ -102,7 +92,8 @@ def _limit_doubt(search: LongSearch, found: Uncertainty) -> str:
         return "At these settings nothing is left to chance."
     if found.low == found.high or (found.is_luck_only and search.is_rough):
         return ""
-    outward, (low, high) = leading[0], limit_range(search, found)
+    outward = leading[0]
+    low, high = _limit_range(search, found, search.shown_limits()[outward])
     inner, outer = (low, high)[::outward]
     beyond = f"beyond {setting(lever, search.ends[outward == 1])}"
     if math.isinf(inner):
@@ -126,7 +117,7 @@ def near_term(search: Search, followed: float, outlook: Outlook | None) -> str:
     `outlook` is for the value `followed`.
     """
     curve, lever, question = search.curve(), search.lever, search.question
-    shown = list(shown_limits(search).values()) or [curve.values[0], curve.values[-1]]
+    shown = list(search.shown_limits().values()) or [curve.values[0], curve.values[-1]]
     start = question.start_words(*({lever.name: value} for value in shown))
     opening = f"starting with {start}" if start else "from the model's own start"
     replay = question.replay_words()
@@ -156,12 +147,10 @@ def remarks(search: LongSearch) -> list[str]:
                     "so a longer wait would tighten the limit."
                 )
         elif search.can_rest(search.question, beyond):
-            notes.append(f"{past} the chance is still low, but the land is declining even after {settling}.")
+            notes.append(f"{past} the chance is still low, but the runs still decline after {settling}.")
         else:
-            notes.append(
-                f"{past} the land has no healthy steady state. Runs may linger there, or be held up by "
-                "erratic weather, but that does not count as safe."
-            )
+            may = "linger there" if search.certain else "linger there, or be held up by chance"
+            notes.append(f"{past} the land has no healthy steady state. It may {may}, but that is not safe.")
     if (curve.chance <= search.tolerance).sum() > len(curve.safe_rows()):
         notes.append("Some settings further off are safe too.")
     if search.question.record is not None and not search.question.resample:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from drylands.analysis import levers
 from drylands.analysis.ensemble import Ensemble
-from drylands.analysis.risk.limit_search import TYPICAL_TRIALS, Limit, Search
+from drylands.analysis.risk.limit_search import TYPICAL_TRIALS, Curve, Limit, Search
 from drylands.analysis.risk.question import Question
 from drylands.analysis.risk.settled import Settled
 from drylands.analysis.risk.uncertainty import Uncertainty, chance_in, luck_only, widened
@@ -52,6 +52,8 @@ class LongSearch(Search):
         # Runs are ten times as long, so slow ones get a tenth of the number.
         runs = min(question.runs, max(question.runs // SETTLING_HORIZONS, int(_SECONDS / seconds), 1))
         super().__init__(question.but(runs=runs), lever, near.ends, near.tolerance)
+        self.seconds = runs * seconds
+        """Roughly how long the search takes one core."""
 
     def can_rest(self, question: Question, value: float) -> bool:
         """No value past a fold can. Where the lever meets no fold, randomness may be what holds the land."""
@@ -64,6 +66,19 @@ class LongSearch(Search):
         ensemble = self.ensembles[value]
         assert isinstance(ensemble, Settled)
         return ensemble
+
+    def refine(self) -> Iterator[Progress[Curve]]:
+        """Then try the rounded limits too, since a sentence names them."""
+        yield from super().refine()
+        while untried := [pair for pair in self.shown_limits().items() if pair[1] not in self.ensembles]:
+            outward, value = untried[0]
+            yield from self._try(value, range(self.runs), 1)
+            curve = self.curve()
+            row = int(curve.values.searchsorted(value))
+            if curve.chance[row] > self.tolerance:
+                # The edge is ragged. Go on from inside it, and not from the sliver left outside.
+                self.anchor = curve.values[row - outward]
+            yield from stage(super().refine(), 1, 1)
 
     def _lasts(self, question: Question, value: float, ensemble: Ensemble) -> bool:
         assert isinstance(ensemble, Settled)
@@ -91,12 +106,16 @@ class LongSearch(Search):
         if (leading := self.leading()) is None:
             chance, low, high = self.table().loc[self.telling_value()]
             return luck_only("chance", chance, (low, high))
-        limit = leading[1]
-        # With too few runs an end is missing for want of evidence, and the sentence says that instead.
-        low = limit.value if self.is_rough else -math.inf
-        high = limit.value if self.is_rough else math.inf
-        ends = (low if math.isnan(limit.low) else limit.low, high if math.isnan(limit.high) else limit.high)
-        return luck_only("limit", limit.value, (limit.value, limit.value) if self.certain else ends)
+        outward, limit = leading
+        ends = {-1: limit.low, 1: limit.high}
+        for side, end in ends.items():
+            if math.isnan(end):
+                # With too few runs an end is missing for want of evidence, and the sentence says so instead.
+                ends[side] = limit.value if self.is_rough else side * math.inf
+            elif self.certain or (side == outward and not self.can_rest(self.question, end)):
+                # That is the search's last step, and no luck.
+                ends[side] = limit.value
+        return luck_only("limit", limit.value, (ends[-1], ends[1]))
 
     def uncertainty(self) -> Iterator[Progress[Uncertainty]]:
         first, name = self.luck(), self.lever.name

@@ -11,7 +11,7 @@ import pandas as pd
 from drylands.analysis import levers
 from drylands.analysis.ensemble import Degradation, checked_time, default_horizon
 from drylands.analysis.risk import limit_words
-from drylands.analysis.risk.limit_search import SCAN_VALUES, Limit, Search
+from drylands.analysis.risk.limit_search import Limit, Search
 from drylands.analysis.risk.long_run import SETTLING_HORIZONS, LongRun, LongSearch
 from drylands.analysis.risk.outlook import Outlook, outlook_steps
 from drylands.analysis.risk.question import ask, check_switch
@@ -147,7 +147,7 @@ def safe_limit_steps(
     near = Search(question, lever, ends, check_number("tolerance", tolerance, 0.0001, 0.9999))
     long = LongSearch(near, checked_time(model, "settling", settling))
 
-    is_slow = not question.ensemble().is_fixed and question.seconds_a_run * runs * SCAN_VALUES > 0.5
+    is_slow = not question.ensemble().is_fixed and long.seconds > 1
     if is_slow:
         yield from stage(near.scan(max(runs // 8, 1)), 0, 0.02)
         yield Progress(0.02, _result(near))
@@ -156,7 +156,8 @@ def safe_limit_steps(
         fresh = is_slow and step.result is not None
         yield Progress(0.14 + 0.14 * step.done, _result(near, long, long.luck()) if fresh else None)
     yield from stage(near.scan(runs), 0.28, 0.38)
-    yield from stage(near.refine(), 0.38, 0.48)
+    yield from stage(near.refine(), 0.38, 0.47)
+    yield from stage(near.confirm(), 0.47, 0.48)
     found = long.luck()
     outlook = None
     if near.curve().outcome != "none":
@@ -171,7 +172,7 @@ def safe_limit_steps(
 def _followed(near: Search, long: LongSearch) -> float:
     """The value to follow past the horizon: the end of the safe stretch that does worst in the long run."""
     curve, later = near.curve(), long.curve()
-    ends = list(limit_words.shown_limits(near).values()) or [curve.values[0], curve.values[-1]]
+    ends = list(near.shown_limits().values()) or [curve.values[0], curve.values[-1]]
     return float(max(ends, key=lambda value: np.interp(value, later.values, later.chance)))
 
 

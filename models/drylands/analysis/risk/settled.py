@@ -69,9 +69,14 @@ class Settled(Ensemble):
         falls = before - after
         if falls.mean() <= _SLIDING * before.mean():
             return False
-        # A landscape's mean already averages over its sites.
-        if self.is_fixed or self.model.field_shape:
+        if self.is_fixed:
             return True
+        if self.model.field_shape:
+            # Landscapes are slow and get few runs, so the jitter within each run must tell what luck can do.
+            history = np.concatenate(self._histories)
+            third = history.shape[1] // 3
+            jitter = np.sqrt(np.mean(np.diff(history[:, -2 * third :]) ** 2) / (third * falls.size))
+            return bool(falls.mean() > 4 * jitter)
         if falls.size < 2:
             return False
         error = falls.std(ddof=1) / math.sqrt(falls.size)

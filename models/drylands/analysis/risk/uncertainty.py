@@ -19,7 +19,7 @@ from drylands.core.description import Preset
 from drylands.core.inputs import YearlyRain
 from drylands.core.parameters import Count, Value
 from drylands.core.progress import Progress, stage
-from drylands.core.wording import listed, lower_first, percent
+from drylands.core.wording import listed, lower_first, percent, rounded
 
 SPREAD = 0.1
 """Each uncertain parameter is drawn evenly within this share of its value."""
@@ -219,13 +219,6 @@ def coarse_step(width: float) -> float:
     """The round step, 1 or 5 times a power of ten, to which the ends of a range this wide are known."""
     power = 10.0 ** math.floor(math.log10(width / 5))
     return 5 * power if 5 * power <= width / 5 else power
-
-
-def rounded(value: float, step: float, direction: int) -> float:
-    """`value` moved to a whole number of steps: down for a direction of -1, and up for 1."""
-    if not math.isfinite(value):
-        return value
-    return round(direction * math.ceil(direction * value / step - 1e-6) * step, 12) + 0.0
 
 
 def chance_range(found: Uncertainty) -> tuple[str, str]:
