@@ -46,6 +46,7 @@ def test_california_drives_the_savanna(visit, shared_data, phone):
     expect(page.get_by_text("The model gets 505 mm a year")).to_be_visible()
     click(page, "Run 500 futures")
     wait_for_charts(page, 3)
+    expect(page.get_by_text("having only 127 years of rain")).to_be_visible()
     assert_accessible(page)
     screenshot(page, f"place-futures-{phone}", full_page=True)
     click(page, "Replay the years")

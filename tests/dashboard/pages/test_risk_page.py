@@ -1,4 +1,5 @@
 import json
+import re
 import time
 
 import numpy as np
@@ -16,6 +17,7 @@ from drylands_app.pages.risk.part import Answer
 from drylands_app.pages.risk.subject import Case, Subject
 from drylands_app.server import limits
 from drylands_app.server.jobs import JOBS
+from tests.science import plain_risk as plain
 
 pytestmark = pytest.mark.usefixtures("no_faults")
 QUICK = {"runs": 100, "limit_runs": 100, "map_side": 5, "map_runs": 10, "noise_side": 8, "noise_time": 20}
@@ -90,6 +92,62 @@ def test_the_baseline_is_in_the_plots_and_the_words(name, model, changes):
         assert "Baseline" in labels(chart)
     for chart in answer.charts:
         assert chart_file(chart, "csv").content
+
+
+def test_the_limit_leads_with_the_long_run_and_is_the_librarys():
+    record = np.random.default_rng(1).lognormal(6.2, 0.3, 40)
+    part = opened("limit", Case(Savanna(), record), limit_runs=40)
+    found = drylands.safe_limit(Savanna(), "grazing", runs=40, seed=1, rainfall=record, resample=True)
+    assert (part.shown.sentence, part.shown.second) == (found.headline, found.near_term)
+    assert words(part).index("to settle") < words(part).index("first 30 years")
+    assert "Short record" in part.shown.charts[1].y_names
+    assert "Each setting was tried with the same 40 runs." in part.shown.notes
+    assert found.settled.runs == 40
+
+
+@pytest.fixture
+def limit_part():
+    """Words a result as the page would, without the wait for its uncertainty."""
+
+    def comparison(now, pinned):
+        part = PARTS["limit"](Visit(), {})
+        part.subject = Subject(Case(now), Case(pinned), 1)
+        cases = part.subject.cases({"grazing"})
+        found = [
+            drylands.safe_limit(case.model, "grazing", runs=300, seed=1, uncertainty=False) for case in cases
+        ]
+        return part.answer(found).comparison, found[0].degradation
+
+    return comparison
+
+
+@pytest.mark.parametrize(
+    ("grazing", "verdict", "least", "most"),
+    [
+        (0.1, "is safe in the long run", 0, 0.1),
+        # Safe for the first thirty years, but no longer.
+        (0.22, "is not safe in the long run", 0.1, 1),
+        (0.162, "cannot be called safe or unsafe", 0.05, 0.15),
+        (0.9, "is outside the range tried", 0, 1),
+    ],
+)
+def test_the_verdict_on_a_baselines_setting_is_true(limit_part, grazing, verdict, least, most):
+    comparison, rule = limit_part(Savanna(), Savanna(grazing=grazing))
+    assert f"The baseline's grazing, {grazing} per year, {verdict}" in comparison
+    assert least <= plain.chance(Savanna(grazing=grazing), rule, 30, 1000, after=300) <= most
+
+
+@pytest.mark.parametrize(("changes", "too"), [({"rainfall_mean": 600}, False), ({"initial_wood": 1.1}, True)])
+def test_a_baselines_own_limit_is_true(limit_part, changes, too):
+    comparison, rule = limit_part(Savanna(), Savanna(**changes))
+    pattern = r"In the baseline, grazing up to about (\S+) per year is safe in the long run( too)?\."
+    limit, same = re.fullmatch(pattern, comparison).groups()
+    at, beyond = (
+        plain.chance(Savanna(grazing=float(limit) + more, **changes), rule, 30, 1000, after=300)
+        for more in (0, 0.04)
+    )
+    assert at <= 0.1 + plain.luck(0.1, 300, 1000) < beyond
+    assert bool(same) == too
 
 
 def test_a_baseline_that_differs_off_the_map_gets_its_own():
