@@ -91,7 +91,7 @@ def lab(tmp_path):
         yield running
 
 
-def test_it_plays_offline_in_jupyterlab(visit, lab):
+def test_it_plays_offline_in_jupyterlab(lab, visit):
     page = visit(
         "token=rain", url=f"http://localhost:{lab.port}/lab/tree/land.ipynb", wait=False, viewport=TALL
     )
