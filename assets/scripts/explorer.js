@@ -43,8 +43,8 @@ function start(mount, host) {
     connection.wake()
   })
   sight.observe(host)
-  // JupyterLab would take keys pressed here for its own shortcuts.
-  host.dataset.lmSuppressShortcuts = "true"
+  // JupyterLab would take plain keys pressed here for its own shortcuts.
+  host.addEventListener("keydown", (event) => event.ctrlKey || event.metaKey || event.stopPropagation())
   connection.open(lineOf(mount), { link: "" })
 
   return () => {

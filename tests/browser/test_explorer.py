@@ -1,11 +1,22 @@
+import itertools
 import json
 import re
+import sys
 
 import pytest
 from playwright.sync_api import expect
 
 import drylands
-from tests.browser.helpers import drag, plotted, saved, screenshot, slider, type_value, wait_until_plotted
+from tests.browser.helpers import (
+    drag,
+    plotted,
+    run_time,
+    saved,
+    screenshot,
+    slider,
+    type_value,
+    wait_until_plotted,
+)
 from tests.browser.servers import Server, free_port, jupyter_lab, own_app
 
 TALL = {"width": 1366, "height": 1150}
@@ -65,6 +76,24 @@ def test_styles_leak_neither_in_nor_out(visit):
     screenshot(page, "explorer-narrow", full_page=True)
 
 
+def test_it_plays_when_made_before_the_server_that_shows_it(visit):
+    port = free_port()
+    script = (
+        "import panel as pn, drylands, drylands_app\n"
+        "page = pn.Column(drylands_app.Explorer(drylands.Savanna(), seed=1))\n"
+        f"pn.serve({{'app': page}}, port={port}, address='127.0.0.1', show=False, "
+        f"websocket_origin='localhost:{port}')"
+    )
+    with Server([sys.executable, "-c", script], port) as running:
+        first, second = visit(url=running.url), visit(url=running.url)
+        type_value(second, "grazing", 0.5)
+        expect(slider(first, "grazing")).to_have_value("0.5")
+        first.close()
+        wait_until_plotted(second, "series", f"data.x.at(-1) > {run_time(second) + 5}")
+        second.close()
+        assert "Traceback" not in running.log(), running.log()
+
+
 CELLS = [
     "import panel as pn, drylands\npn.extension(inline=True)\nfrom drylands_app import Explorer",
     "model, heard = drylands.Savanna(), []\n"
@@ -96,11 +125,13 @@ def test_it_plays_offline_in_jupyterlab(lab, visit):
         "token=rain", url=f"http://localhost:{lab.port}/lab/tree/land.ipynb", wait=False, viewport=TALL
     )
 
+    runs = itertools.count(1)
+
     def run_cell(index):
         cell = page.locator(".jp-Notebook .jp-CodeCell").nth(index)
         cell.locator(".jp-InputPrompt").click()
         page.keyboard.press("Control+Enter")
-        expect(cell.locator(".jp-InputPrompt")).to_have_text(f"[{index + 1}]:")
+        expect(cell.locator(".jp-InputPrompt")).to_have_text(f"[{next(runs)}]:")
 
     expect(page.get_by_text("| Idle")).to_be_visible()
     run_cell(0)
@@ -119,3 +150,9 @@ def test_it_plays_offline_in_jupyterlab(lab, visit):
     wait_until_plotted(page, "labels", f"data.text.includes('Grazing {value}')")
     run_cell(3)
     expect(page.get_by_text(f"Python has {value} and heard {value}")).to_be_visible()
+
+    # Run again, the cell shows a new model, whose boxes take keys that JupyterLab also wants.
+    run_cell(1)
+    expect(slider(page, "grazing")).to_have_value("0.3")
+    type_value(page, "grazing", 0.21)
+    expect(slider(page, "grazing")).to_have_value("0.21")

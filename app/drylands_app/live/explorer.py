@@ -92,7 +92,6 @@ class Explorer(pn.viewable.Viewer):
     """The live view of a model, for a notebook or a Panel app.
 
     Setting one of the model's parameters moves its slider, and dragging a slider sets the parameter.
-    Each place where it is shown plays a run of its own.
 
     Args:
         model: Any model, built in or not.

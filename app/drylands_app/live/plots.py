@@ -1,6 +1,7 @@
 """What each live plot holds, decided once for the browser, the downloads and the report."""
 
 import dataclasses
+import textwrap
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -28,7 +29,7 @@ class Part(NamedTuple):
     name: str
     layer: Layer
     still: Callable[[], Iterable[Layer]] | None = None
-    """Its layers in a still picture, where they are not just `layer`."""
+    """Its layers in a still picture, where they are not just `layer`. With `list` it has none there."""
     streamed: bool = True
     """Whether the browser fills it from the run as it plays. If not, it is sent its still layers."""
     variable: str = ""
@@ -75,11 +76,10 @@ def _time_label(model: Model) -> str:
     return "Time" if model.time_unit.startswith("time") else f"Time ({model.time_unit})"
 
 
-def _degraded(model: Model, upright: bool = False) -> list[Part]:
+def _degraded(model: Model) -> list[Part]:
     if not model.degraded_level:
         return []
-    rule = Rule("x" if upright else "y", model.degraded_level, "Degraded", "gold")
-    return [Part("degraded", rule, streamed=False)]
+    return [Part("degraded", Rule("y", model.degraded_level, "Degraded", "gold"), streamed=False)]
 
 
 def series_plot(playback: Playback, view: View) -> LivePlot:
@@ -88,8 +88,15 @@ def series_plot(playback: Playback, view: View) -> LivePlot:
     top = max(model.state_ceiling, track.headline.max())
 
     def marks() -> list[Rule]:
-        shown = [mark for mark in playback.marks if mark.label and mark.time >= time[0]]
-        return [Rule("x", mark.time, mark.label) for mark in shown[-_MOST_MARKS:]]
+        rules: list[Rule] = []
+        for mark in playback.marks:
+            if not mark.label or mark.time < time[0]:
+                continue
+            # Names too close to read apart, as of a pin and the change after it, share a rule.
+            close = rules and mark.time - rules[-1].value <= (time[-1] - time[0]) / 60
+            label = f"{rules.pop().label}, {mark.label}" if close else mark.label
+            rules.append(Rule("x", mark.time, textwrap.shorten(label, 50, placeholder="…")))
+        return rules[-_MOST_MARKS:]
 
     parts = [*_degraded(model), Part("marks", Rule("x", 0), marks)]
     if playback.baseline:
@@ -111,7 +118,8 @@ def series_plot(playback: Playback, view: View) -> LivePlot:
 
 def histogram_plot(playback: Playback, view: View) -> LivePlot:
     model, histogram = playback.model, playback.main.histogram
-    parts = _degraded(model, upright=True)
+    # A still histogram stands upright, where the bars would hide the level's name.
+    parts = [part._replace(still=list) for part in _degraded(model)]
     if playback.baseline:
         pinned = playback.baseline.histogram
         parts.append(Part("baseline-bars", Bars(pinned.edges, pinned.density, "Baseline", "purple")))
@@ -131,7 +139,9 @@ def _branches(layers: list[Layer]) -> list[Part]:
     for line in layers:
         if isinstance(line, Line):
             name = "stable" if line.style == "solid" else "unstable"
-            groups.setdefault(f"baseline-{name}" if line.thin else name, []).append(line)
+            # A table would file a line that has no label under the chart's title.
+            labelled = dataclasses.replace(line, label=line.label or "Baseline, unstable")
+            groups.setdefault(f"baseline-{name}" if line.thin else name, []).append(labelled)
     return [Part(name, lines[0], lines.copy, streamed=False) for name, lines in groups.items()]
 
 
@@ -148,7 +158,7 @@ def diagram_plot(playback: Playback, view: View) -> LivePlot:
     parts.append(Part("points", Points((), (), colour="orange"), rules.copy))
     if playback.baseline:
         place = [getattr(playback.baseline.model, axis)], playback.baseline.headline[-1:]
-        parts.append(Part("baseline-dot", Points(*place, "", "purple", marker="square")))
+        parts.append(Part("baseline-dot", Points(*place, "Baseline now", "purple", marker="square")))
     parts.append(Part("dot", Points([getattr(model, axis)], playback.main.headline[-1:], "Now")))
     margin = 0.03 * (diagram.stop - diagram.start)
     across = diagram.start - margin, diagram.stop + margin

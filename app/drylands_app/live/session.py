@@ -23,7 +23,6 @@ from drylands_app.server.downloads import download_message
 from drylands_app.server.faults import explain
 
 Command = dict[str, Any]
-_MOST_COMMANDS = 40
 _CORE_SHARE = 0.3
 """The most of one core that a live run may use. A costlier run plays more slowly instead."""
 
@@ -69,7 +68,7 @@ class LiveSession:
     def answer(self, commands: list[Command], playing: bool, interval: float) -> Frame:
         """Carry out the commands, advance by the time since the last answer, and describe what is new."""
         with self._lock:
-            for command in commands[:_MOST_COMMANDS]:
+            for command in commands:
                 self.attempt(functools.partial(self._carry_out, command))
             self.playback.speed = self.view.speed
             if self._extras.get("playing", playing):

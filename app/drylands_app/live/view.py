@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from drylands_app.kit.widget import Widget, to_json
-from drylands_app.live.session import LiveSession
+from drylands_app.live.session import Command, LiveSession
 from drylands_app.server.faults import explain
 from drylands_app.server.internals import send_at_once
 from drylands_app.server.visitors import VISITORS
@@ -15,6 +15,7 @@ from drylands_app.server.visitors import VISITORS
 # More threads would only fight over the interpreter.
 _QUICK = ThreadPoolExecutor(2, "live")
 _SLOW = ThreadPoolExecutor(2, "errand")
+_MOST_COMMANDS = 40
 _SLOW_COMMANDS = ("open", "save")
 
 
@@ -28,6 +29,7 @@ class LiveView(Widget):
         self.session: Any = None
         """What `_open` returned. None until the browser has asked for its first frame."""
         self._busy = False
+        self._commands: list[Command] = []
         self._errands: list[Callable[[Any], None]] = []
 
     def _open(self, greeting: dict[str, Any]) -> LiveSession:
@@ -49,14 +51,18 @@ class LiveView(Widget):
         self._send(notice=message)
 
     def receive(self, message: Any) -> None:
-        # Our own page waits for its answer, so a second request now is dropped rather than queued.
-        if not isinstance(message, dict) or self._busy:
+        if not isinstance(message, dict):
+            return
+        if isinstance(sent := message.get("commands"), list):
+            self._commands += [command for command in sent if isinstance(command, dict)]
+            del self._commands[_MOST_COMMANDS:]
+        # A page waits for its answer, so this is a second page showing the same view. It shares that answer.
+        if self._busy:
             return
         if self.session is None:
             send_at_once(self._document)
         self._prepare(message)
-        sent = message.get("commands")
-        commands = [entry for entry in sent if isinstance(entry, dict)] if isinstance(sent, list) else []
+        commands, self._commands = self._commands, []
         errands, self._errands, self._busy = self._errands, [], True
         slow = any(command.get("do") in _SLOW_COMMANDS for command in commands)
         timed = not slow and self.session is not None and self._loop is not None
@@ -81,6 +87,8 @@ class LiveView(Widget):
             finally:
                 self._busy = False
             self._mount._send_msg(frame)
+            if self._commands:
+                self._send(nudge=True)
             if timed:
                 VISITORS.note_delay(time.monotonic() - asked)
             self._answered()

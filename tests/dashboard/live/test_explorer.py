@@ -88,6 +88,17 @@ def test_a_view_that_joins_late_gets_the_whole_run():
     assert screen.ask(link="")["samples"]["count"] == 2
 
 
+def test_a_command_from_a_second_page_during_an_answer_is_not_lost():
+    model = drylands.Savanna()
+    screen, request = Screen(model), {"commands": [{"do": "set", "name": "grazing", "value": 0.5}]}
+    view = screen.mount._receiver.__self__
+    view.ask(lambda _: view.receive(request))
+    screen.ask()
+    assert (screen.received[-1], model.grazing) == ({"nudge": True}, 0.3)
+    screen.ask()
+    assert model.grazing == 0.5
+
+
 def test_it_stays_with_its_model_whatever_the_browser_asks():
     screen = Screen(drylands.Savanna())
     assert "Unknown change" in screen.ask({"do": "model", "value": "lattice"})["notices"][0]

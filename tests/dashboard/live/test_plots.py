@@ -40,13 +40,14 @@ def test_a_drag_is_one_mark_both_in_the_browser_and_in_a_download():
     (mark,) = frame["marks"]
     assert (mark["time"], mark["until"], mark["label"]) == (began, watcher.playback.time, "Grazing 0.6")
     watcher.watch(2)
+    watcher.send({"do": "pin"})
     watcher.set("grazing", 0.2)
     rules = [
         layer for layer in chart(watcher, "series").layers if isinstance(layer, Rule) and layer.axis == "x"
     ]
     assert [(rule.value, rule.label) for rule in rules] == [
         (began, "Grazing 0.6"),
-        (watcher.playback.time, "Grazing 0.2"),
+        (watcher.playback.time, "Pinned, Grazing 0.2"),
     ]
 
 
