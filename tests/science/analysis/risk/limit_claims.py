@@ -161,9 +161,8 @@ def certain_limit(case):
     r"to|of at))"
 )
 def limit_start(case, words):
-    found = case.found
-    limit = found.highest or found.lowest
-    return starts_with(case.model.replace(**{found.parameter: limit.value} if limit else {}), words)
+    has_one_limit = bool(case.found.highest) != bool(case.found.lowest)
+    return starts_with(case.model.replace(**followed(case, None) if has_one_limit else {}), words)
 
 
 @LIMIT(r"[Ff]rom the model's own start,")
