@@ -39,7 +39,7 @@ def test_the_futures_say_what_plain_runs_of_that_rain_show(driving):
     driving._show_futures(driving.found)
     caveat, _, notes = driving._fan.cards[0].chart.summary.partition(". ")
     assert "not a forecast" in caveat
-    said = f"{driving._outlook.text} {notes}"
+    said = f"{driving._outlook.text} {notes}".replace("\N{NO-BREAK SPACE}", " ")
     assert {"chance_range", "resampled", "sources"} <= RISK.verify(
         said, Case(driving.found, 0.9 * RECORD, True)
     )

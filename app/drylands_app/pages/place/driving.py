@@ -11,6 +11,7 @@ from drylands.analysis.risk.chance import Risk, risk_steps
 from drylands.charts.risk import futures
 from drylands.core.model import Model
 from drylands.core.parameters import Count, Switch
+from drylands.core.wording import unbroken
 from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands.records import RainfallRecord
 from drylands_app.kit import Block, Button, ChartGrid, Field, JobView, Select, Text, card, grid, row, tag
@@ -172,7 +173,7 @@ class Driving:
         self._job.start(None, lambda: risk_steps(model, horizon, FUTURES, seed, **options))
 
     def _show_futures(self, risk: Risk) -> None:
-        self._outlook.text = risk.sentence
+        self._outlook.text = unbroken(risk.sentence)
         summary = " ".join(
             ["This is what the model does under your rain, not a forecast for your land.", *risk.notes]
         )
