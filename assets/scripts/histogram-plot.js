@@ -52,12 +52,11 @@ export class HistogramPlot extends Figure {
     const flank = densities.findLastIndex((density) => density > 0.12 * Math.min(peak, wanted))
     this.feed("theory-label", flank < 0 ? null : { x: [Math.min(densities[flank], wanted / 4)], y: [states[flank]], text: [theory?.label] })
 
-    const { lost } = histograms[0]
-    const share = settings.runs > 1 ? `${Math.round(100 * lost)} % of ${settings.runs} lost` : lost ? "this run is lost" : "none lost"
-    this.place.byId("survivors").replaceChildren("Runs still alive;", make("br"), share)
+    const { caption } = histograms[0]
+    this.place.byId("survivors").replaceChildren(caption[0], make("br"), caption[1] ?? "\u00a0")
     const [variable] = settings.variables
     const mode = main.right.indexOf(Math.max(...main.right))
     const usual = main.right[mode] ? `${variable.label} is most often near ${amount(variable, (main.bottom[mode] + main.top[mode]) / 2)}` : "Nothing to count yet"
-    this.describe(`Histogram among runs still alive, after the transient. ${usual}; ${share}.`)
+    this.describe(`Histogram after the transient. ${usual}. ${caption.join(" ")}.`)
   }
 }

@@ -55,7 +55,7 @@ interface Words { now: string; comparison: string }
 interface Variable { name: string; label: string; unit: string; looks_like: string; full: number }
 interface Mark { number: number; time: number; until: number; label: string }
 interface Samples { fresh: boolean; count: number; rows: Packed }
-interface Histogram { top: number; density: Packed; lost: number }
+interface Histogram { top: number; density: Packed; caption: string[] }
 interface Landscape { transects: { time: number; shades: Packed }[]; map: Packed | null }
 
 interface Field {

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from drylands.core.errors import InputError
 from drylands.core.model import Model
+from drylands.core.wording import counted
 from drylands.models.catalogue import MODEL_KEYS, model_class
 from drylands.records import RainfallRecord
 from drylands_app.cli.options import add_model_arguments, model_from, written_whole
@@ -60,7 +61,7 @@ def run(args: argparse.Namespace) -> int:
             result.to_netcdf(scratch, engine="h5netcdf")
         else:
             result.to_dataframe(["run", "time"]).to_csv(scratch)
-    runs = f"{args.runs:,} run{'s' * (args.runs > 1)}"
+    runs = counted(args.runs, "run")
     span = f"{float(result.time[-1]):g} {model.time_unit}"
     print(f"Wrote {args.out}: {runs} of {span}, seed {result.attrs['seed']}.")
     return 0

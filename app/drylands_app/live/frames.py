@@ -14,7 +14,7 @@ from drylands.core.wording import unbroken
 from drylands_app.kit.fields import describe_field
 from drylands_app.live import narration, theory
 from drylands_app.live.playback import Playback
-from drylands_app.live.plots import LIVE_PLOTS, LivePlot, Part, special_points
+from drylands_app.live.plots import LIVE_PLOTS, LivePlot, Part, special_points, who_is_counted
 from drylands_app.live.signs import warning_signs
 from drylands_app.live.track import Track, shades
 from drylands_app.scenario.scenario import View
@@ -74,7 +74,11 @@ def _plot(plot: LivePlot) -> Frame:
 
 def _histogram(track: Track) -> Frame:
     histogram = track.histogram
-    return {"top": histogram.edges[-1], "density": packed(histogram.density), "lost": histogram.lost_share}
+    return {
+        "top": histogram.edges[-1],
+        "density": packed(histogram.density),
+        "caption": who_is_counted(track),
+    }
 
 
 class FrameWriter:

@@ -13,10 +13,11 @@ from drylands.charts.files import Download, chart_file
 from drylands.charts.table import as_csv
 from drylands.core.errors import InputError
 from drylands.core.model import Model
-from drylands.core.wording import state_amount
+from drylands.core.wording import percent, state_amount
 from drylands_app.live import theory
 from drylands_app.live.playback import Playback
 from drylands_app.live.signs import warning_signs
+from drylands_app.live.track import Track
 from drylands_app.scenario.scenario import View
 
 _MOST_MARKS = 8
@@ -116,6 +117,16 @@ def series_plot(playback: Playback, view: View) -> LivePlot:
     return LivePlot("Over time", frame, parts, _legend(parts, "baseline", "event-0", "event-1", "degraded"))
 
 
+def who_is_counted(track: Track) -> list[str]:
+    """The lines of a histogram's caption. They say "bare" rather than "lost", as some may yet grow back."""
+    runs, share = track.run.runs, track.histogram.lost_share
+    if track.model.bare_level < 0:
+        return [f"All {runs} runs" if runs > 1 else "This run alone"]
+    if runs == 1:
+        return ["While not bare;", "it is bare now" if share else "not bare now"]
+    return ["Runs not bare;", f"{percent(share)} of {runs} bare now"]
+
+
 def histogram_plot(playback: Playback, view: View) -> LivePlot:
     model, histogram = playback.model, playback.main.histogram
     # A still histogram stands upright, where the bars would hide the level's name.
@@ -126,7 +137,7 @@ def histogram_plot(playback: Playback, view: View) -> LivePlot:
     parts.append(Part("histogram", Bars(histogram.edges, histogram.density, "Simulated")))
     if not playback.rainfall and (curve := theory.density(model)):
         parts.append(Part("theory", Line(curve.x, curve.y, "Theory", "ink", thin=True), streamed=False))
-    title = f"Where it settles, among runs still alive ({100 * histogram.lost_share:.0f} % lost)"
+    title = f"Where it settles. {' '.join(who_is_counted(playback.main))}"
     top = max(model.state_ceiling, histogram.edges[1:][histogram.density > 0].max(initial=0))
     return LivePlot(
         "How often", Chart(title, model.variables[0].title, "Density", (), x_range=(0, top)), parts, []

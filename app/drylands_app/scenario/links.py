@@ -168,11 +168,11 @@ def view_options(view: View) -> dict[str, str]:
         "item": "" if view.page == "live" else view.item,
         "axis": view.axis,
         "speed": "" if view.speed == 1 else f"{view.speed:g}",
-        "warnings": "1" * view.warnings,
+        "warnings": "1" if view.warnings else "",
         "lesson": view.lesson,
         "step": str(view.step) if view.lesson else "",
         "hide": ",".join(view.hide),
-        "embed": "1" * view.embed,
+        "embed": "1" if view.embed else "",
         "look": ",".join(view.look),
     }
     return {name: text for name, text in options.items() if text}

@@ -23,7 +23,8 @@ def _parts(count: int, threads: int, largest: int) -> Iterator[slice]:
     start, smallest = 0, -(-count // (32 * threads))
     while start < count:
         size = min(max((count - start) // (2 * threads), smallest), largest)
-        size += -size % _VECTOR_LANES * (size > _VECTOR_LANES)
+        if size > _VECTOR_LANES:
+            size += -size % _VECTOR_LANES
         yield slice(start, start + size)
         start += size
 

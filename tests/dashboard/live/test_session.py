@@ -171,3 +171,22 @@ def test_any_allowed_setting_plays_finitely_or_is_refused(key, data):
 def test_any_command_gets_a_frame(name, arguments):
     watcher = Watcher("lesson=noise")
     assert "samples" in watcher.send({"do": name, **arguments})
+
+
+@pytest.mark.parametrize(
+    ("link", "bare_level"),
+    [("rainfall_mean=150&rainfall_cv=0.6&response_rate=0.5", 0.01), ("model=water-vegetation", 0)],
+)
+def test_the_histograms_caption_gives_the_share_that_plain_runs_leave_bare(link, bare_level):
+    watcher = Watcher(f"{link}&seed=3")
+    caption = watcher.watch(16)["histograms"][0]["caption"]
+    run = watcher.playback.main.run
+    plain = run.model.simulate(run.time, run.runs, 3)[run.model.states[0].name][:, -1]
+    bare = float((plain <= bare_level).mean())
+    assert bare > 0
+    assert caption == ["Runs not bare;", f"{100 * bare:.0f} % of {run.runs} bare now"]
+
+
+def test_a_dead_savanna_with_fire_is_not_called_alive():
+    watcher = Watcher("model=savanna&grazing=1&recolonisation=false&seed=3")
+    assert watcher.watch(16)["histograms"][0]["caption"] == ["All 50 runs"]

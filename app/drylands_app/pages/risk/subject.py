@@ -68,7 +68,8 @@ class Subject:
         """The settings in words."""
         model = self.model
         changes = _words(model, [name for name in model.changed_values() if model.applies(name)])
-        changes += [f"rain from {self.now.rainfall_name or 'your record'}"] * (self.now.rainfall is not None)
+        if self.now.rainfall is not None:
+            changes.append(f"rain from {self.now.rainfall_name or 'your record'}")
         text = f"{model.title}, as set in the live view" + (f": {_listed(changes)}." if changes else ".")
         if self.baseline is None:
             return text
