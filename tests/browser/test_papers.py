@@ -17,7 +17,18 @@ def test_overview_shows_what_reproduces_and_leads_to_a_figure(visit):
     screenshot(page, "papers-overview")
     assert_accessible(page)
 
+    page.get_by_role("button", name="Not counted", exact=True).click()
+    twin = page.get_by_role("row").filter(
+        has_text="For trees the sensitivity index is about 2 (on the inferred"
+    )
+    expect(twin).to_contain_text("Duplicate")
+    screenshot(page, "papers-uncounted")
+
     button(page, "What differs").click()
+    expect(page.get_by_role("row").filter(has_text="Dry climates are the more")).to_contain_text("Depends on")
+    page.get_by_role("columnheader", name="As a rate").scroll_into_view_if_needed()
+    screenshot(page, "papers-readings")
+    assert_accessible(page)
     differing = page.get_by_role("row").filter(has_text="For trees the sensitivity index is about 2")
     expect(differing).to_contain_text("Differs")
     differing.scroll_into_view_if_needed()
@@ -36,10 +47,10 @@ def test_overview_shows_what_reproduces_and_leads_to_a_figure(visit):
 def test_teacher_changes_a_figure_and_takes_it_live(visit):
     page = visit("view=papers&item=williams-fig3")
     wait_for_charts(page)
-    verdicts = page.locator(".tile .badge:visible")
+    verdicts = page.locator(".tile:visible").filter(has_text="As printed")
     expect(verdicts).to_have_count(len(EXPERIMENTS["williams-fig3"].claims))
     assert page.locator("figure.chart:visible").bounding_box()["width"] > 900
-    screenshot(page, "papers-figure")
+    screenshot(page, "papers-figure", full_page=True)
     assert_accessible(page)
 
     def numbers():

@@ -1,7 +1,6 @@
 """`drylands reproduce`: recompute the papers' figures, and judge their claims."""
 
 import argparse
-import dataclasses
 import json
 import shutil
 import sys
@@ -10,18 +9,23 @@ import textwrap
 import time
 from pathlib import Path
 
+import pandas as pd
 from tqdm import tqdm
 
 from drylands.charts.files import CHART_FORMATS, chart_file
 from drylands.charts.table import as_csv
 from drylands.core.errors import InputError, quoted
+from drylands.core.parameters import Value
 from drylands.experiments import select
-from drylands.experiments.claims import Judgement, Verdict
+from drylands.experiments.catalogue import KINDS, checks_table, claims_table, prepare
 from drylands.experiments.experiment import CHANGED_NOTE, DEFAULT_SEED, Experiment, Outcome
-from drylands.experiments.record import Record, tally_sentence
+from drylands.experiments.judgement import Check, Judgement
+from drylands.experiments.page import markdown
+from drylands.experiments.record import Record
+from drylands.experiments.tally import readings_sentence, tally_sentence, uncounted_sentence
 from drylands_app.cli.options import written_whole
 
-_JSON_KEYS = ("experiment", "claim", "paper", "ours", "verdict")
+_JSON_KEYS = ("experiment", "claim", "paper", "ours", "verdict", "standing")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,16 +45,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="change a setting, which leaves no verdicts; may be repeated",
     )
+    parser.add_argument(
+        "--dust", type=Path, metavar="FILE", help="a record of Sahara dust against age, for weissmann-fig2"
+    )
     parser.add_argument("--seed", type=int, default=DEFAULT_SEED, metavar="S", help="default: %(default)s")
     parser.add_argument("--threads", type=int, metavar="N", help="default: all cores")
 
 
 def run(args: argparse.Namespace) -> int:
-    experiments = [_with_settings(kind, args.set) for kind in select(args.names)]
     if args.list:
-        for experiment in experiments:
-            _describe(experiment)
+        for kind in select(args.names or KINDS):
+            _describe(kind(**_settings(kind, args.set)))
         return 0
+    experiments = prepare(args.names, args.dust, lambda kind: _settings(kind, args.set))
     # Everything that can be refused is refused before the long work starts.
     works = [each.compute(quick=args.quick, seed=args.seed, threads=args.threads) for each in experiments]
     if args.out:
@@ -76,20 +83,22 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print(json.dumps([{key: getattr(claim, key) for key in _JSON_KEYS} for claim in claims], indent=1))
     elif claims:
-        print(f"Of {len(claims)} claims, {tally_sentence(claims)}.")
+        for sentence in (tally_sentence, readings_sentence, uncounted_sentence):
+            if text := sentence(claims):
+                _say(text)
     if args.out:
         print(f"Wrote the figures and data to {args.out}", file=sys.stderr)
     return 0
 
 
-def _with_settings(kind: type[Experiment], settings: list[str]) -> Experiment:
+def _settings(kind: type[Experiment], settings: list[str]) -> dict[str, Value]:
     values = {}
     for setting in settings:
         name, equals, text = setting.partition("=")
         if not equals:
             raise InputError(f"--set takes NAME=VALUE, not {quoted(setting)}.")
         values[name.strip()] = kind.parameter(name.strip()).parse(text)
-    return kind(**values)
+    return values
 
 
 def _say(text: str, indent: int = 0) -> None:
@@ -113,11 +122,26 @@ def _report(experiment: Experiment, outcome: Outcome) -> None:
     if outcome.changed:
         _say(CHANGED_NOTE, 2)
     for claim in outcome.claims:
-        _say(f"[{claim.verdict}] {claim.claim}", 2)
-        _say(f"{claim.measure}. Paper: {claim.expected}. Ours: {claim.ours}.", 6)
-        if claim.verdict is not Verdict.REPRODUCED or claim.close_call:
-            _say(claim.reason, 6)
+        _report_claim(claim)
     print()
+
+
+def _results(checks: list[Check]) -> str:
+    results = [f"{check.ours} ({'holds' if check.holds else 'fails'})" for check in checks]
+    if len(checks) == 1:
+        return f"Ours: {results[0]}."
+    return " ".join(f"{check.reading}: {result}." for check, result in zip(checks, results, strict=True))
+
+
+def _report_claim(claim: Judgement) -> None:
+    _say(f"[{claim.verdict if claim.counted else f'not counted: {claim.standing}'}] {claim.claim}", 2)
+    _say(f"{claim.measure}. Paper: {claim.expected}. {_results(claim.of('claim'))}", 6)
+    if claim.needs_explaining:
+        _say(claim.reason, 6)
+    if claim.control:
+        _say(f"Control. {claim.control}", 6)
+    if others := claim.of("other"):
+        _say(f"Second measure. {others[0].measure}. Paper: {others[0].expected}. {_results(others)}", 6)
 
 
 def _prepare(folder: Path) -> None:
@@ -134,6 +158,10 @@ def _write(path: Path, content: bytes) -> None:
         scratch.write_bytes(content)
 
 
+def _write_table(path: Path, table: pd.DataFrame) -> None:
+    _write(path, as_csv([table.columns, *table.itertuples(index=False)]))
+
+
 def _save_outcome(folder: Path, outcome: Outcome) -> None:
     _prepare(folder)
     for number, chart in enumerate(outcome.charts, 1):
@@ -141,14 +169,14 @@ def _save_outcome(folder: Path, outcome: Outcome) -> None:
             file = chart_file(chart, kind)
             _write(folder / f"{number}-{file.name}", file.content)
     for name, table in outcome.tables.items():
-        _write(folder / f"data-{name}.csv", as_csv([table.columns, *table.itertuples(index=False)]))
+        _write_table(folder / f"data-{name}.csv", table)
     about = {name: getattr(outcome, name) for name in ("experiment", "settings", "quick", "seed", "size")}
     about["charts"] = {chart.title: chart.summary for chart in outcome.charts}
     _write(folder / "about.json", json.dumps({"format": 1} | about, indent=1, ensure_ascii=False).encode())
 
 
 def _save_claims(folder: Path, record: Record) -> None:
-    columns = [each.name for each in dataclasses.fields(Judgement)]
-    _write(folder / "claims.csv", as_csv([columns, *map(dataclasses.astuple, record.claims)]))
+    _write_table(folder / "claims.csv", claims_table(record.claims))
+    _write_table(folder / "checks.csv", checks_table(record.claims))
     _write(folder / "claims.json", record.to_json().encode())
-    _write(folder / "claims.md", record.to_markdown().encode())
+    _write(folder / "claims.md", markdown(record).encode())

@@ -1,21 +1,31 @@
-"""What a paper claims, the test it is held to, and the verdict that a measurement earns."""
+"""What a paper claims, the test it is held to, and the probes that try that test."""
 
-import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from enum import StrEnum
 
+from drylands.core.parameters import Value
 from drylands.core.wording import plain_number
 from drylands.experiments.tools.estimates import Estimate
 
-_ERRORS = 2
+ERRORS = 2
 """A bound must be cleared by this many standard errors."""
-_CLOSE_CALL = "A close call: other random numbers could change this verdict."
+_ROUNDING = 1e-6
+AS_PRINTED, OUR_READING = "As printed", "Our reading"
+
+Measured = Mapping[str, Estimate]
+"""Numbers by name: a claim's key, then "/role" for one of its probes, then "@reading" for another reading."""
 
 
-class Verdict(StrEnum):
-    REPRODUCED = "reproduced"
-    READING = "reproduced under a stated reading"
-    DIFFERS = "differs"
+class Standing(StrEnum):
+    """Whether a row is in the count of the papers' claims, or why it is not."""
+
+    COUNTED = "counted"
+    DUPLICATE = "duplicate"
+    SELF_TEST = "self-test"
+    TRIVIAL = "can hardly fail"
+    FITTED = "fitted"
+    CONTROL_PASSES = "control passes too"
 
 
 @dataclass(frozen=True)
@@ -49,7 +59,7 @@ class Above:
         return ours.value - self.bound
 
     def holds(self, ours: Estimate) -> bool:
-        return self.margin(ours) > _ERRORS * (ours.error or 0)
+        return self.margin(ours) > max(ERRORS * (ours.error or 0), _ROUNDING)
 
     def paper(self, unit: str) -> str:
         return f"above {plain_number(self.bound)}{unit}"
@@ -70,11 +80,27 @@ class Below(Above):
 
 
 @dataclass(frozen=True)
+class Probe:
+    """A further measurement on a claim, held to the claim's test and unit unless it has a `test` of its own.
+
+    With `changes`, the experiment is run again with those parameters forced on every model. Without, the
+    experiment measures it alongside the claim.
+    """
+
+    words: str
+    changes: Mapping[str, Value] = field(default_factory=dict)
+    test: Near | Above | None = None
+    unit: str = ""
+
+
+@dataclass(frozen=True)
 class Claim:
     """A paper's `statement`, the quantity that `measure`s it, and the `test` that quantity must pass.
 
-    `reading` is a choice made where the paper is unclear or misprinted, and on which the claim rests.
-    `if_not` explains a failure, and is shown only when the test fails.
+    `readings` are choices made where the paper is unclear or misprinted, in words by name. The figures use
+    the first. `control` is a broken model or setting on which the test must fail, and `other` a second fair
+    measure. `if_not` explains a failure: it is a guess, unless `evidence` tests it. `uncounted` says why a
+    row is no claim of its own.
     """
 
     key: str
@@ -82,86 +108,20 @@ class Claim:
     measure: str
     test: Near | Above
     unit: str = ""
-    reading: str = ""
+    readings: Mapping[str, str] = field(default_factory=dict)
+    control: Probe | None = None
+    other: Probe | None = None
     if_not: str = ""
-
-
-@dataclass(frozen=True)
-class Judgement:
-    """A claim beside our measurement. `ours` is `value` and `error` as text."""
-
-    experiment: str
-    claim: str
-    measure: str
-    paper: str
-    ours: str
-    value: float
-    error: float | None
-    tolerance: str
-    verdict: Verdict
-    reason: str
+    evidence: Probe | None = None
+    uncounted: tuple[Standing, str] | None = None
 
     @property
-    def close_call(self) -> bool:
-        return self.reason.endswith(_CLOSE_CALL)
-
-    @property
-    def expected(self) -> str:
-        """The paper's value, with the tolerance where it is a number."""
-        return f"{self.paper} ({self.tolerance})" if self.tolerance.startswith("within") else self.paper
+    def probes(self) -> dict[str, Probe]:
+        """Those that it has, by role."""
+        roles = {"other": self.other, "control": self.control, "evidence": self.evidence}
+        return {role: probe for role, probe in roles.items() if probe}
 
 
-def judge(experiment: str, claim: Claim, ours: Estimate, as_printed: Estimate | None = None) -> Judgement:
-    """The verdict on a claim. `as_printed` is the same measurement made without the claim's reading."""
-    unit = claim.unit if claim.unit in ("", "%") else f" {claim.unit}"
-    test, measured = claim.test, math.isfinite(ours.value)
-    holds_as_printed = as_printed is not None and test.holds(as_printed)
-    if not test.holds(ours):
-        verdict = Verdict.DIFFERS
-        reasons = [_shortfall(claim, ours, unit), claim.if_not]
-        if holds_as_printed:
-            reasons += [claim.reading, f"Without that reading the claim does hold ({as_printed}{unit})."]
-    elif claim.reading and not holds_as_printed:
-        verdict, reasons = Verdict.READING, [claim.reading]
-        if as_printed is not None:
-            found = (
-                f"we get {as_printed}{unit}"
-                if math.isfinite(as_printed.value)
-                else "there is nothing to measure"
-            )
-            reasons.append(f"Without that reading {found}.")
-    else:
-        verdict = Verdict.REPRODUCED
-        reasons = [
-            "Ours is within the tolerance."
-            if isinstance(test, Near)
-            else "Ours goes the way that the paper says.",
-            f"It also holds with the values as printed ({as_printed}{unit})." if as_printed else "",
-        ]
-    if isinstance(test, Near) and test.within and abs(test.margin(ours)) < _ERRORS * (ours.error or 0):
-        reasons.append(_CLOSE_CALL)
-    return Judgement(
-        experiment=experiment,
-        claim=claim.statement,
-        measure=claim.measure,
-        paper=test.paper(unit),
-        ours=f"{ours}{unit * measured}",
-        value=float(ours.value),
-        error=ours.error,
-        tolerance="strictly" if isinstance(test, Above) and ours.error is None else test.tolerance(unit),
-        verdict=verdict,
-        reason=" ".join(filter(None, reasons)),
-    )
-
-
-def _shortfall(claim: Claim, ours: Estimate, unit: str) -> str:
-    test = claim.test
-    if not math.isfinite(ours.value):
-        return "The simulation gave nothing to measure."
-    if isinstance(test, Near):
-        gap = plain_number(float(f"{abs(ours.value - test.value):.2g}"))
-        unit = " points" if unit == "%" else unit
-        return f"Ours is {gap}{unit} {'above' if ours.value > test.value else 'below'} the paper's value."
-    if abs(test.margin(ours)) <= _ERRORS * (ours.error or 0):
-        return f"Ours cannot be told from {plain_number(test.bound)}{unit}."
-    return "Ours does not go the way that the paper says."
+def under(reading: str, measured: Measured) -> Measured:
+    """The same numbers, named as those of a reading other than the figures'."""
+    return {f"{name}@{reading}": estimate for name, estimate in measured.items()}

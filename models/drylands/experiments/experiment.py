@@ -4,8 +4,9 @@ import math
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
+import numpy as np
 import pandas as pd
 
 from drylands.charts.chart import Chart
@@ -14,9 +15,10 @@ from drylands.core.drawable import Drawable
 from drylands.core.errors import check_count
 from drylands.core.model import Model
 from drylands.core.parameters import Quantity, Value
-from drylands.core.progress import Progress
+from drylands.core.progress import Progress, stage
 from drylands.core.threads import thread_count
-from drylands.experiments.claims import Claim, Judgement, judge
+from drylands.experiments.claims import Claim, Measured
+from drylands.experiments.judgement import Judgement, judge
 from drylands.experiments.papers import Paper
 from drylands.experiments.tools.drawing import tidied
 from drylands.experiments.tools.estimates import Estimate
@@ -26,7 +28,6 @@ MAX_SEED = 2**31 - 1
 CHANGED_NOTE = "These are not the paper's settings, so its claims do not apply and get no verdict."
 _SECONDS_BETWEEN_PICTURES = 0.5
 Size = TypeVar("Size")
-Measured = Mapping[str, Estimate]
 
 
 class Effort(NamedTuple):
@@ -48,26 +49,33 @@ class Effort(NamedTuple):
 class Findings:
     """What an experiment has so far.
 
-    `measure` gives a number for each claim, by key. `measure_as_printed` gives those that can also be
-    made without the claim's reading. Both are called only at the end of a run with the paper's settings.
+    `measure` gives the claims' numbers. It is called only at the end of a run with the paper's settings.
     """
 
     charts: tuple[Chart, ...]
     tables: Mapping[str, pd.DataFrame]
     measure: Callable[[], Measured]
-    measure_as_printed: Callable[[], Measured] = dict
 
 
 Steps = Iterator[Progress[Callable[[], Findings]]]
 """An experiment's progress. It offers a way to draw, so that pictures nobody will see cost nothing."""
+Probing = Iterator[Progress[Measured]]
 
 
 @dataclass(frozen=True)
 class Outcome(Drawable):
     """An experiment's charts, labelled tables and verdicts.
 
-    `claims` is empty until it has `finished`, and whenever settings were changed. `size` says how
-    large the run was beside the paper's.
+    Attributes:
+        experiment: Its name.
+        settings: Its settings by name. `changed` says whether any differs from the paper's.
+        quick: Whether it ran at reduced size.
+        seed: The seed of its random numbers.
+        size: How large the run was beside the paper's, in words.
+        finished: False for the pictures on the way.
+        charts: Its figures, which `plot` draws.
+        tables: DataFrames by name.
+        claims: A `Judgement` for each row. Empty until it has finished, and whenever settings were changed.
     """
 
     experiment: str
@@ -102,6 +110,10 @@ class Experiment(Configurable):
     title: ClassVar[str]
     summary: ClassVar[str]
     claims: ClassVar[tuple[Claim, ...]]
+    _probing_share: ClassVar[float] = 0.05
+    """Roughly how much of the work goes to controls and to other readings."""
+    _forced: Mapping[str, Value] = {}
+    """Parameters that a probe forces on every model."""
 
     def compute(
         self, *, quick: bool = False, seed: int = DEFAULT_SEED, threads: int | None = None
@@ -116,30 +128,34 @@ class Experiment(Configurable):
         return self.replace()._outcomes(effort)
 
     def _outcomes(self, effort: Effort) -> Iterator[Progress[Outcome]]:
+        judged = not self.changed_values()
+        share = 1 - self._probing_share if judged else 0.99
         draw, drawn_at, done = None, -math.inf, 0.0
         for step in self._steps(effort):
             draw = step.result or draw
-            done = min(max(done, float(step.done)), 0.99)
+            done = max(done, share * min(float(step.done), 1))
             if step.result and time.monotonic() - drawn_at > _SECONDS_BETWEEN_PICTURES:
-                yield Progress(done, self._outcome(effort, step.result(), finished=False))
+                yield Progress(done, self._outcome(effort, step.result()))
                 drawn_at = time.monotonic()
             else:
                 yield Progress(done)
         assert draw is not None
-        yield Progress(1.0, self._outcome(effort, draw(), finished=True))
-
-    def _outcome(self, effort: Effort, found: Findings, finished: bool) -> Outcome:
-        changed = bool(self.changed_values())
+        found = draw()
         claims: tuple[Judgement, ...] = ()
-        if finished and not changed:
-            ours, as_printed = found.measure(), found.measure_as_printed()
-            claims = tuple(
-                judge(self.key, each, ours[each.key], as_printed.get(each.key)) for each in self.claims
-            )
+        if judged:
+            yield Progress(share, self._outcome(effort, found))
+            probed = yield from stage(self._probe(effort), share, 0.99)
+            measured = {**found.measure(), **probed}
+            claims = tuple(judge(self.key, claim, measured) for claim in self.claims)
+        yield Progress(1.0, self._outcome(effort, found, claims, finished=True))
+
+    def _outcome(
+        self, effort: Effort, found: Findings, claims: tuple[Judgement, ...] = (), finished: bool = False
+    ) -> Outcome:
         return Outcome(
             experiment=self.key,
             settings=self.values(),
-            changed=changed,
+            changed=bool(self.changed_values()),
             quick=effort.quick,
             seed=effort.seed,
             size=self._size(effort),
@@ -148,6 +164,25 @@ class Experiment(Configurable):
             tables=found.tables,
             claims=claims,
         )
+
+    def _forcing(self, changes: Mapping[str, Value]) -> Self:
+        twin = self.replace()
+        twin._forced = {**self._forced, **changes}
+        return twin
+
+    def _reruns(self, effort: Effort) -> Probing:
+        """Run again, at the same size, for each set of changes that the claims' probes ask for."""
+        wanted: dict[tuple[tuple[str, Value], ...], list[tuple[str, str]]] = {}
+        for claim in self.claims:
+            for role, probe in claim.probes.items():
+                if probe.changes:
+                    wanted.setdefault(tuple(probe.changes.items()), []).append((claim.key, role))
+        probed: dict[str, Estimate] = {}
+        for number, (changes, uses) in enumerate(wanted.items()):
+            work = self._forcing(dict(changes))._measured(effort)
+            measured = yield from stage(work, number / len(wanted), (number + 1) / len(wanted))
+            probed |= {f"{key}/{role}": measured[key] for key, role in uses}
+        yield Progress(1, probed)
 
     # Hooks
 
@@ -162,6 +197,18 @@ class Experiment(Configurable):
     def _steps(self, effort: Effort) -> Steps:
         """Do the work, offering a drawing whenever there is more to show."""
         raise NotImplementedError
+
+    def _measured(self, effort: Effort) -> Probing:
+        """Do the work for its numbers alone."""
+        draw = yield from stage(self._steps(effort), 0, 1)
+        # A broken model may leave nothing to divide by.
+        with np.errstate(divide="ignore", invalid="ignore"):
+            measured = draw().measure()
+        yield Progress(1, measured)
+
+    def _probe(self, effort: Effort) -> Probing:
+        """The numbers that the claims need and `Findings.measure` does not give."""
+        return self._reruns(effort)
 
 
 def setting(

@@ -52,6 +52,7 @@ def test_first_picture_comes_early_and_without_verdicts(kind):
 def test_every_allowed_setting_gives_models_to_watch(kind):
     assert kind.key.startswith(kind.paper.key)
     assert len({claim.key for claim in kind.claims}) == len({claim.statement for claim in kind.claims}) > 0
+    assert all(claim.control or claim.uncounted for claim in kind.claims)
     for values in corners(kind):
         assert all(view.model.settings() for view in kind(**values).live_views())
 
@@ -72,7 +73,7 @@ def test_progress_only_rises_and_ends_with_the_verdicts():
     done = [step.done for step in steps]
     assert done == sorted(done)
     assert done[-2] < done[-1] == 1
-    assert len(steps[-1].result.claims) == 2
+    assert len(steps[-1].result.claims) == 3
 
 
 def test_the_seed_decides_the_numbers_and_threads_do_not():

@@ -9,7 +9,7 @@ import pytest
 import drylands
 from drylands.experiments import EXPERIMENTS
 from drylands.experiments.dodorico import modes
-from drylands.experiments.williams.phase_plane import grass_isocline, separatrix
+from drylands.experiments.williams.phase_plane import extinction_basin, grass_isocline, separatrix
 
 
 @functools.cache
@@ -68,11 +68,48 @@ def test_isocline_and_separatrix_pass_through_the_saddle():
     assert np.interp(saddle["grass"], grass[order], roots[order]) == pytest.approx(saddle["roots"], abs=5e-3)
 
 
+def test_the_basin_of_extinction_is_the_area_under_the_separatrix():
+    model = drylands.Savanna(**drylands.Savanna.calm, rainfall_mean=415, grazing=0.3)
+    grass, roots = separatrix(model, 2)
+    swept = abs(np.trapezoid((grass**2 + roots**2) / 2, np.arctan2(roots, grass)))
+    assert max(grass.max(), roots.max()) < 1
+    # The grid's cells are up to 0.04 wide along a divide about 1 long, and their errors mostly cancel.
+    assert extinction_basin(model) == pytest.approx(swept, abs=0.004)
+    assert extinction_basin(model.replace(root_threshold=0.2)) == 0
+
+
 def test_savannas_fig2_needs_our_root_threshold_and_still_differs():
     found = claims("williams-fig2")
     assert (found["fold"].value, found["wet"].value) == pytest.approx((374.5, 1.58), rel=1e-3)
     assert {found[key].verdict for key in ("tabled", "fold", "wet")} == {"differs"}
-    assert found["415"].verdict == "reproduced under a stated reading"
+    assert [check.holds for check in found["415"].of("claim")] == [False, True, True]
+    assert {found[key].standing for key in ("415", "1000", "200")} == {"fitted"}
+
+
+def test_the_savannas_readings_and_measures_side_by_side():
+    found = claims("williams-fig4")
+    _, fitted, rate = found["slope"].of("claim")
+    for check, expected in ((fitted, 0.24), (rate, 0.45)):
+        assert check.value == pytest.approx(expected, abs=0.005 + 4 * check.error)
+    for ours_alone_fails in (found["grazed-cv"], claims("williams-fig3")["sensitive"]):
+        assert [check.holds for check in ours_alone_fails.of("claim")][:2] == [True, False]
+        assert ours_alone_fails.verdict == "reproduced"
+    assert all(check.value < 0 for check in found["dry-sensitive"].of("other"))
+    assert found["dry-sensitive"].depends_on_measure
+    assert found["exceeds"].depends_on_measure
+
+
+@pytest.mark.parametrize(
+    "key", ["dodorico-fig2", "dodorico-fig3", "williams-fig2", "williams-fig4", "williams-fig5"]
+)
+def test_the_controls_run_and_fail(key):
+    for declared, judged in zip(EXPERIMENTS[key].claims, outcome(key).claims, strict=True):
+        assert judged.counted == (declared.uncounted is None), judged.claim
+
+
+def test_steady_rain_forgives_half_of_all_shocks_and_erratic_rain_all():
+    # At 310 mm the threshold of steady rain is c = 0.5, and at CV 0.6 bare soil is unstable.
+    assert claims("dodorico-fig3")["resilient"].value == 0.5
 
 
 @pytest.mark.parametrize(
@@ -113,6 +150,14 @@ def test_times_to_desert_and_the_inferred_clock():
     assert found["index-trees"].verdict == "differs"
     assert found["index-trees-clock"].value == pytest.approx(1.8, abs=0.07)
     assert found["index-trees-clock"].verdict == "reproduced under a stated reading"
+    # With no effect of rain, the clock's factor alone gives (1 - 0.8²) / (1 - 0.8).
+    (control,) = found["index-trees-clock"].of("control")
+    assert (control.value, control.holds) == (pytest.approx(1.8), True)
+    assert not found["index-trees-clock"].counted
+    # Without births the last of 250 trees dies after H(250) / 0.18 years.
+    (evidence,) = found["index-trees"].of("evidence")
+    expected = sum(1 / trees for trees in range(1, 251)) / 0.18 / 39.235
+    assert evidence.value == pytest.approx(expected, abs=0.025 * expected + 4 * evidence.error)
 
 
 def test_california_scenario_starts_from_the_exact_mean():
@@ -139,4 +184,6 @@ def test_lattice_results():
 @pytest.mark.parametrize("key", EXPERIMENTS)
 def test_every_claim_is_measured(key):
     assert all(math.isfinite(claim.value) and claim.reason for claim in claims(key).values())
+    uncounted = {name for name, claim in claims(key).items() if claim.standing == "control passes too"}
+    assert uncounted == {"williams-fig3": {"fire"}, "dixon-fig4": {"same"}}.get(key, set())
     assert all(len(table) for table in outcome(key).tables.values())

@@ -4,13 +4,27 @@ from collections.abc import Callable, Iterator
 
 import panel as pn
 
+from drylands.core.wording import lower_first
 from drylands.experiments import select
-from drylands.experiments.claims import Verdict
+from drylands.experiments.judgement import Judgement, Verdict
 from drylands.experiments.papers import PAPERS, Paper
+from drylands.experiments.tally import STANDINGS, readings_sentence, tally
 from drylands_app.kit import Block, Tabs, Tag, stack, tag
 from drylands_app.pages.papers.verdicts import claim_table, count_badges, recorded
 
-_VIEWS = {"figures": "Figures", "differs": "What differs", "claims": "All claims"}
+_VIEWS = {"figures": "Figures", "differs": "What differs", "claims": "All claims", "uncounted": "Not counted"}
+_SHOWN: dict[str, Callable[[Judgement], bool]] = {
+    "differs": lambda claim: claim.counted and (claim.verdict is Verdict.DIFFERS or claim.depends_on_measure),
+    "claims": lambda claim: claim.counted,
+    "uncounted": lambda claim: not claim.counted,
+}
+_ABOUT = {
+    "differs": "Claims that fail under every reading we tried, and those whose verdict depends on the "
+    "measure.",
+    "claims": "Each claim is also tried on a control: a broken model or setting, on which its test must "
+    "fail.",
+    "uncounted": " ".join(f"{name.capitalize()}: {lower_first(why)}." for name, why in STANDINGS.items()),
+}
 
 
 def _column(paper: Paper) -> Tag:
@@ -37,14 +51,9 @@ def _column(paper: Paper) -> Tag:
     )
 
 
-def _claims(paper: Paper, only_differing: bool) -> Tag:
-    claims = [claim for kind in select(paper.key) for claim in recorded(kind.key)]
-    shown = [claim for claim in claims if claim.verdict is Verdict.DIFFERS or not only_differing]
-    return (
-        claim_table(f"Claims of {paper.authors}", shown)
-        if shown
-        else tag("p", "No claim differs.", cls="note")
-    )
+def _claims(paper: Paper, view: str) -> Tag:
+    claims = [claim for kind in select(paper.key) for claim in recorded(kind.key) if _SHOWN[view](claim)]
+    return claim_table(f"Claims of {paper.authors}", claims) if claims else tag("p", "None.", cls="note")
 
 
 def _sections(view: str) -> Iterator[Tag]:
@@ -52,10 +61,11 @@ def _sections(view: str) -> Iterator[Tag]:
         columns = "grid-template-columns: repeat(auto-fit, minmax(min(100%, 15.5rem), 1fr))"
         yield tag("div", *map(_column, PAPERS), cls="tiles", style=columns)
         return
+    yield tag("p", _ABOUT[view], cls="note")
     for paper in PAPERS:
         heading = tag("h3", paper.authors), tag("cite", paper.title, cls="note")
         yield tag("div", *heading, style="margin-top: .6rem")
-        yield _claims(paper, view == "differs")
+        yield _claims(paper, view)
 
 
 def overview(open_figure: Callable[[str], None]) -> pn.Column:
@@ -68,8 +78,10 @@ def overview(open_figure: Callable[[str], None]) -> pn.Column:
         count_badges(recorded()),
         tag(
             "p",
-            f"Verdicts on {len(recorded())} claims, from a recorded full-size run. “Under a reading” means "
-            "reproduced, given a stated choice where the paper is unclear or misprinted.",
+            f"Verdicts on {sum(tally(recorded()).values())} counted claims, from a recorded full-size run. "
+            "“Under a reading” means "
+            "reproduced, given a stated choice where the paper is unclear or misprinted. "
+            + readings_sentence(recorded()),
             cls="note",
         ),
     )

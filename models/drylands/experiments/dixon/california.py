@@ -7,9 +7,23 @@ from drylands.charts.chart import Chart, Line
 from drylands.core.description import Floats
 from drylands.core.parameters import Quantity
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Above, Claim, Near
-from drylands.experiments.dixon.common import PLANTS, DesertTimes, fill, on_both_clocks
-from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
+from drylands.core.wording import figure
+from drylands.experiments.claims import (
+    Above,
+    Claim,
+    Measured,
+    Near,
+    Standing,
+)
+from drylands.experiments.dixon.common import (
+    PLANTS,
+    DesertTimes,
+    fill,
+    on_both_clocks,
+    share_without_births,
+    with_rain_control,
+)
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Steps, setting
 from drylands.experiments.papers import DIXON
 from drylands.experiments.tools.estimates import Estimate, jackknife, standard_error
 from drylands.models.water_vegetation.model import WaterVegetation
@@ -24,7 +38,14 @@ class California(Experiment):
         "From 2000 to 2016 the state had 52.58 mm a year less rain than usual. Suppose that never ended."
     )
     claims = (
-        Claim("sooner", "A lasting shortfall hastens the desert", "Years that trees lose", Above(0), "years"),
+        Claim(
+            "sooner",
+            "A lasting shortfall hastens the desert",
+            "Years that trees lose",
+            Above(0),
+            "years",
+            uncounted=(Standing.DUPLICATE, "This repeats Fig. 3, over almost the same fall in rain."),
+        ),
         # An index of 2 ± 0.5, times the 21% of the rain that is lost.
         *on_both_clocks(
             "share",
@@ -32,6 +53,7 @@ class California(Experiment):
             "Share of their time that trees lose",
             Near(42, within=10.5),
             "%",
+            repeats="This repeats the sensitivity index of Fig. 3.",
         ),
     )
 
@@ -67,8 +89,8 @@ class California(Experiment):
         models = [self._model(plant, rain) for plant in PLANTS for rain in self._rains()]
         years = DesertTimes(models, (2, 2), self._runs(effort))
         clock = DesertTimes(models[:2], (2,), self._runs(effort) // 10, inferred_clock=True)
-        for done in fill(effort, years, clock):
-            yield Progress(done, lambda: self._findings(years.times, clock.times))
+        for step in fill(effort, years, clock):
+            yield Progress(step.done, lambda: self._findings(effort, years.times, clock.times))
 
     def _survival(self, plant: str, times: Floats) -> Chart:
         years = np.linspace(0, np.quantile(times, 0.999), 150)
@@ -84,20 +106,25 @@ class California(Experiment):
                 Line(years, usual, f"Usual rain, {wet:g} mm", "purple"),
                 Line(years, drought, f"Drought, {dry:.0f} mm", "orange", "dashed"),
             ),
-            f"On average they last {times[:, 1].mean():.3g} years with the usual rain, and "
-            f"{times[:, 0].mean():.3g} in the drought.",
+            f"On average they last {figure(times[:, 1].mean())} years with the usual rain, and "
+            f"{figure(times[:, 0].mean())} in the drought.",
         )
 
-    def _findings(self, years: Floats, clock: Floats) -> Findings:
+    def _findings(self, effort: Effort, years: Floats, clock: Floats) -> Findings:
         def share_lost(times: Floats) -> Estimate:
             return jackknife(lambda rows: 100 * (1 - rows[:, 0].sum() / rows[:, 1].sum()), times)
 
-        def measure() -> Measured:
+        def of_times(trees: Floats, on_clock: Floats) -> Measured:
             return {
-                "sooner": jackknife(lambda rows: np.mean(rows[:, 1] - rows[:, 0]), years[:, 0]),
-                "share": share_lost(years[:, 0]),
-                "share-clock": share_lost(clock),
+                "sooner": jackknife(lambda rows: np.mean(rows[:, 1] - rows[:, 0]), trees),
+                "share": share_lost(trees),
+                "share-clock": share_lost(on_clock),
             }
+
+        def measure() -> Measured:
+            usual = self._model("trees", self.rainfall_mean)
+            evidence = {"share/evidence": share_without_births(usual, years[:, 0, 1], effort)}
+            return with_rain_control(of_times, years[:, 0], clock, self._rains()) | evidence
 
         table = pd.DataFrame(
             {"years": years.mean(axis=0).ravel(), "error": standard_error(years).ravel()},

@@ -9,17 +9,27 @@ from drylands.charts.chart import Chart, Colour, Layer, Line, Points
 from drylands.core.description import Floats
 from drylands.core.parameters import Choice
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Above, Below, Claim, Near
+from drylands.experiments.claims import (
+    Above,
+    Below,
+    Claim,
+    Measured,
+    Near,
+    Probe,
+)
 from drylands.experiments.dixon.common import (
     CLOCK_AXIS,
     CLOCK_SUMMARY,
+    NO_RAIN_EFFECT,
     YEARS_AXIS,
     DesertTimes,
     fill,
     on_both_clocks,
     sensitivity,
+    share_without_births,
+    with_rain_control,
 )
-from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Steps, setting
 from drylands.experiments.papers import DIXON
 from drylands.experiments.tools.drawing import MARKERS
 from drylands.experiments.tools.estimates import Estimate, jackknife, standard_error
@@ -29,6 +39,7 @@ _CAPACITIES = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)
 _USUAL = _CAPACITIES.index(500)
 _COLOURS: tuple[Colour, ...] = ("orange", "blue")
 _SIZE_AXIS = "Patch size N (places)"
+_ONE_SIZE = Probe("With every patch given 500 places")
 
 
 class Capacity(Experiment):
@@ -39,13 +50,19 @@ class Capacity(Experiment):
     summary = "The fewer plants a patch can hold, the sooner chance takes the last of them."
     claims = (
         Claim(
-            "larger", "Larger patches last longer", "Years at N = 10,000 less those at 500", Above(0), "years"
+            "larger",
+            "Larger patches last longer",
+            "Years at N = 10,000 less those at 500",
+            Above(0),
+            "years",
+            control=_ONE_SIZE,
         ),
         Claim(
             "dramatic",
             "Small patches are lost dramatically sooner",
             "Time at N = 10 over that at 10,000",
             Below(0.5),
+            control=_ONE_SIZE,
         ),
         *on_both_clocks(
             "gap",
@@ -55,7 +72,11 @@ class Capacity(Experiment):
             "years",
         ),
         Claim(
-            "same", "Sensitivity is the same at N = 10,000 as at 500", "Difference in the index", Near(0, 0.2)
+            "same",
+            "Sensitivity is the same at N = 10,000 as at 500",
+            "Difference in the index",
+            Near(0, 0.2),
+            control=NO_RAIN_EFFECT,
         ),
         *on_both_clocks(
             "index",
@@ -95,8 +116,8 @@ class Capacity(Experiment):
         models = [self._model(capacity, rain) for capacity in _CAPACITIES for rain in self._rains()]
         years = DesertTimes(models, (len(_CAPACITIES), 2), effort.pick(1000, 10_000))
         clock = DesertTimes(models, (len(_CAPACITIES), 2), effort.pick(200, 1000), inferred_clock=True)
-        for done in fill(effort, years, clock):
-            yield Progress(done, lambda: self._findings(years.times, clock.times))
+        for step in fill(effort, years, clock):
+            yield Progress(step.done, lambda: self._findings(effort, years.times, clock.times))
 
     def _against_size(self, times: Floats, title: str, axis: str, summary: str) -> Chart:
         layers: list[Layer] = []
@@ -109,7 +130,7 @@ class Capacity(Experiment):
             ]
         return Chart(title, _SIZE_AXIS, axis, tuple(layers), summary, x_range=(8, 12_500), log_x=True)
 
-    def _findings(self, years: Floats, clock: Floats) -> Findings:
+    def _findings(self, effort: Effort, years: Floats, clock: Floats) -> Findings:
         rains, gaps = self._rains(), years[..., 1] - years[..., 0]
         charts = (
             self._against_size(
@@ -140,18 +161,35 @@ class Capacity(Experiment):
             pd.MultiIndex.from_product([_CAPACITIES, rains], names=["capacity", "rainfall_mm"]),
         )
 
-        def of_means(statistic: Callable[[Floats], float], times: Floats = years) -> Estimate:
+        def of_means(statistic: Callable[[Floats], float], times: Floats) -> Estimate:
             return jackknife(lambda rows: statistic(rows.mean(axis=0)), times)
 
-        def measure() -> Measured:
+        def by_size(times: Floats) -> dict[str, Estimate]:
             return {
-                "larger": of_means(lambda means: means[-1, 1] - means[_USUAL, 1]),
-                "dramatic": of_means(lambda means: means[0, 1] / means[-1, 1]),
-                "gap": of_means(lambda means: means[-1] - means[0], gaps),
-                "gap-clock": of_means(lambda means: means[-1] - means[0], clock[..., 1] - clock[..., 0]),
-                "same": of_means(lambda means: np.diff(sensitivity(means, rains)[[_USUAL, -1]])[0]),
-                "index": of_means(lambda means: sensitivity(means, rains)[-1]),
-                "index-clock": of_means(lambda means: sensitivity(means, rains)[-1], clock),
+                "larger": of_means(lambda means: means[-1, 1] - means[_USUAL, 1], times),
+                "dramatic": of_means(lambda means: means[0, 1] / means[-1, 1], times),
+            }
+
+        def by_rain(true: Floats, on_clock: Floats) -> Measured:
+            measured = {
+                "same": of_means(lambda means: np.diff(sensitivity(means, rains)[[_USUAL, -1]])[0], true)
+            }
+            for suffix, times in (("", true), ("-clock", on_clock)):
+                measured[f"gap{suffix}"] = of_means(
+                    lambda means: means[-1] - means[0], np.diff(times)[..., 0]
+                )
+                measured[f"index{suffix}"] = of_means(lambda means: sensitivity(means, rains)[-1], times)
+            return measured
+
+        def measure() -> Measured:
+            one_size = by_size(years[:, [_USUAL] * len(_CAPACITIES)])
+            barren = share_without_births(self._model(_CAPACITIES[-1], rains[1]), years[:, -1, 1], effort)
+            return {
+                **by_size(years),
+                **{f"{key}/control": estimate for key, estimate in one_size.items()},
+                **with_rain_control(by_rain, years, clock, rains),
+                "gap/evidence": barren,
+                "index/evidence": barren,
             }
 
         return Findings(charts, {"mean-times": table.reset_index()}, measure)

@@ -9,9 +9,16 @@ from drylands.charts.chart import Bars, Chart, Colour, Line
 from drylands.core.description import Floats
 from drylands.core.parameters import Choice
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Claim, Near
+from drylands.experiments.claims import (
+    AS_PRINTED,
+    OUR_READING,
+    Claim,
+    Measured,
+    Near,
+    Probe,
+)
 from drylands.experiments.dixon.common import DesertTimes
-from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Steps, setting
 from drylands.experiments.papers import DIXON
 from drylands.experiments.tools.drawing import bundle
 from drylands.experiments.tools.estimates import Estimate, jackknife, mean_of
@@ -36,13 +43,18 @@ class JumpAndDiffusion(Experiment):
             "The diffusion approximates the paths of the jump process",
             "Largest gap between their mean vegetation",
             Near(0, within=0.01),
+            control=Probe("With the diffusion given no rain"),
         ),
         Claim(
             "times",
             "It can stand in for the jump process in timing the desert",
             "Its mean time over the jump process's exact mean",
             Near(1, within=0.05),
-            reading="The diffusion counts a quarter of a plant as desert, instead of waiting for none.",
+            readings={
+                OUR_READING: "The diffusion counts a quarter of a plant as desert, instead of waiting for "
+                "none."
+            },
+            control=Probe("With the diffusion run down to zero"),
         ),
     )
 
@@ -72,8 +84,8 @@ class JumpAndDiffusion(Experiment):
     def _steps(self, effort: Effort) -> Steps:
         duration = 40 if self.plant == "trees" else 4
         models = [self._model(method) for method in _METHODS]
-        paths = np.empty((_PATHS, 2, _SAMPLES + 1))
-        for number, model in enumerate(models):
+        paths = np.empty((_PATHS, 3, _SAMPLES + 1))
+        for number, model in enumerate([*models, models[1].replace(rainfall_mean=0)]):
             run = model.simulate(
                 duration, _PATHS, effort.stream(number), every=duration / _SAMPLES, threads=effort.threads
             )
@@ -82,8 +94,8 @@ class JumpAndDiffusion(Experiment):
         times = DesertTimes([*models, models[1].replace(desert_level=0)], (3,), self._runs(effort))
         exact: list[float] = []
         draw = partial(self._findings, np.linspace(0, duration, _SAMPLES + 1), paths, times, exact)
-        for done in times.steps(effort):
-            yield Progress(0.9 * done, draw if len(times.times) else None)
+        for step in times.steps(effort):
+            yield Progress(0.9 * step.done, draw if len(times.times) else None)
         if not self.changed_values():
             exact.append(models[0].mean_time_to_desert())
         yield Progress(1, draw)
@@ -93,7 +105,7 @@ class JumpAndDiffusion(Experiment):
         calm = (
             self._model("mean-field").simulate(years[-1], every=years[1], seed=0)["vegetation"].to_numpy()[0]
         )
-        top = 1.05 * paths[:_SHOWN_PATHS].max()
+        top = 1.05 * paths[:_SHOWN_PATHS, :2].max()
         panels = tuple(
             Chart(
                 label,
@@ -128,11 +140,19 @@ class JumpAndDiffusion(Experiment):
         def ratio(column: int) -> Estimate:
             return mean_of(times[:, column]) * (1 / exact[0])
 
+        def gap(column: int) -> Estimate:
+            return jackknife(lambda rows: np.abs((rows[:, column] - rows[:, 0]).mean(axis=0)).max(), paths)
+
         def measure() -> Measured:
-            gap = jackknife(lambda rows: np.abs(np.diff(rows.mean(axis=0), axis=0)).max(), paths)
-            return {"paths": gap, "times": ratio(1)}
+            return {
+                "paths": gap(1),
+                "paths/control": gap(2),
+                "times": ratio(1),
+                "times/control": ratio(2),
+                f"times@{AS_PRINTED}": ratio(2),
+            }
 
         table = pd.DataFrame(
-            {"years": years, "no_chance": calm} | dict(zip(_METHODS, paths.mean(axis=0), strict=True))
+            {"years": years, "no_chance": calm} | dict(zip(_METHODS, paths.mean(axis=0), strict=False))
         )
-        return Findings((*panels, lives), {"mean-paths": table}, measure, lambda: {"times": ratio(2)})
+        return Findings((*panels, lives), {"mean-paths": table}, measure)

@@ -8,18 +8,26 @@ import pandas as pd
 from drylands.charts.chart import Bars, Chart, Colour, Layer, Line, Points, Rule
 from drylands.core.description import Floats
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Above, Claim, Near
+from drylands.experiments.claims import (
+    Above,
+    Claim,
+    Measured,
+    Near,
+)
 from drylands.experiments.dixon.common import (
     CLOCK_AXIS,
     CLOCK_SUMMARY,
+    NO_RAIN_EFFECT,
     PLANTS,
     YEARS_AXIS,
     DesertTimes,
     fill,
     on_both_clocks,
     sensitivity,
+    share_without_births,
+    with_rain_control,
 )
-from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Steps, setting
 from drylands.experiments.papers import DIXON
 from drylands.experiments.tools.drawing import MARKERS, straightness
 from drylands.experiments.tools.estimates import Estimate, jackknife, standard_error
@@ -45,12 +53,14 @@ class Rainfall(Experiment):
             "Years lost from 250 to 200 mm, for trees",
             Above(0),
             "years",
+            control=NO_RAIN_EFFECT,
         ),
         Claim(
             "linear",
             "The relation is roughly linear",
             "R² of a line through the trees' mean times",
             Near(1, 0.05),
+            control=NO_RAIN_EFFECT,
         ),
         *on_both_clocks("index-trees", "For trees the sensitivity index is about 2", _INDEX, Near(2, 0.5)),
         *on_both_clocks("index-grass", "For grass the sensitivity index is about 2", _INDEX, Near(2, 0.5)),
@@ -93,8 +103,8 @@ class Rainfall(Experiment):
         shape = len(PLANTS), len(_STARTS), len(_DROPS)
         years = DesertTimes(models, shape, effort.pick(2000, 50_000))
         clock = DesertTimes(models, shape, effort.pick(400, 5000), inferred_clock=True)
-        for done in fill(effort, years, clock):
-            yield Progress(done, lambda: self._findings(years.times, clock.times))
+        for step in fill(effort, years, clock):
+            yield Progress(step.done, lambda: self._findings(effort, years.times, clock.times))
 
     def _against_rain(self, times: Floats, title: str, axis: str, summary: str) -> Chart:
         layers: list[Layer] = []
@@ -170,7 +180,7 @@ class Rainfall(Experiment):
             ),
         )
 
-    def _findings(self, years: Floats, clock: Floats) -> Findings:
+    def _findings(self, effort: Effort, years: Floats, clock: Floats) -> Findings:
         rains = self._rains()
         levels = [list(PLANTS), [start[0] for start in _STARTS], rains]
         table = pd.DataFrame(
@@ -186,19 +196,27 @@ class Rainfall(Experiment):
         def of_means(statistic: Callable[[Floats], float], times: Floats) -> Estimate:
             return jackknife(lambda rows: statistic(rows.mean(axis=0)), times)
 
-        def measure() -> Measured:
+        def of_times(true: Floats, on_clock: Floats) -> Measured:
             measured = {
-                "shorter": of_means(lambda means: (means[:, -1] - means[:, 0]).mean(), years[:, 0]),
-                "linear": of_means(lambda means: straightness(rains, means.mean(axis=0)), years[:, 0]),
+                "shorter": of_means(lambda means: (means[:, -1] - means[:, 0]).mean(), true[:, 0]),
+                "linear": of_means(lambda means: straightness(rains, means.mean(axis=0)), true[:, 0]),
             }
             for row, plant in enumerate(PLANTS):
-                for suffix, times in (("", years[:, row]), ("-clock", clock[:, row])):
+                for suffix, times in (("", true[:, row]), ("-clock", on_clock[:, row])):
                     measured[f"index-{plant}{suffix}"] = of_means(
                         lambda means: sensitivity(means, rains).mean(), times
                     )
                     measured[f"step-{plant}{suffix}"] = of_means(
                         lambda means: 10 * np.polyfit(rains, means.T, 1)[0].max(), times
                     )
+            return measured
+
+        def measure() -> Measured:
+            measured = with_rain_control(of_times, years, clock, rains)
+            for row, plant in enumerate(PLANTS):
+                model = self._model(plant, _STARTS[1], rains[-1])
+                barren = share_without_births(model, years[:, row, 1, -1], effort)
+                measured |= {f"index-{plant}/evidence": barren, f"step-{plant}/evidence": barren}
             return measured
 
         return Findings(self._charts(years, clock), {"mean-times": table.reset_index()}, measure)

@@ -44,6 +44,18 @@ def peak_count(counts: Floats) -> int:
     )
 
 
+def lasting_mode(model: NoiseStability) -> float:
+    """The theory's mode where bare soil is unstable, so that the state lasts. Elsewhere NaN."""
+    switching = model.switching()
+    if switching is None:
+        # Every year is dry, or none is.
+        return 1.0 if model.rainfall_mean > model.wet_threshold else np.nan
+    if switching.threshold >= 0:
+        return np.nan
+    # Without a peak inside, the density rises all the way to full cover.
+    return model.stationary_mode() or 1.0
+
+
 def _integral(slope: Floats, cover: Floats) -> Floats:
     return np.append(0, np.cumsum((slope[1:] + slope[:-1]) / 2 * np.diff(cover)))
 

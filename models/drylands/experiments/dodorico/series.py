@@ -9,9 +9,16 @@ from drylands.charts.chart import Bars, Chart, Colour, Layer, Line
 from drylands.core.description import Floats
 from drylands.core.parameters import Quantity
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Claim, Near
+from drylands.core.wording import percent
+from drylands.experiments.claims import (
+    Above,
+    Claim,
+    Measured,
+    Near,
+    Probe,
+)
 from drylands.experiments.dodorico import modes
-from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Steps, setting
 from drylands.experiments.papers import DODORICO
 from drylands.experiments.tools.estimates import GROUPS, Estimate, mean_of
 from drylands.models.noise_stability.model import NoiseStability
@@ -19,6 +26,9 @@ from drylands.models.noise_stability.model import NoiseStability
 _COLOURS: tuple[Colour, ...] = ("orange", "green")
 _STARTS = (0.05, 0.95)
 _SETTLING_YEARS, _YEARS, _SHOWN_YEARS = 2000, 3000, 1500
+_STEADY = Probe("With steady rain", {"rainfall_cv": 0})
+_RECOVERED = 0.2
+_REMNANTS = np.arange(0.005, 1, 0.01)
 
 
 def _rain(default: float, label: str) -> Quantity:
@@ -36,15 +46,30 @@ class SeriesAndDistributions(Experiment):
     )
     claims = (
         Claim(
-            "one-mode", "The distribution of cover has a single mode", "Most peaks in either case", Near(1, 0)
+            "one-mode",
+            "The distribution of cover has a single mode",
+            "Most peaks in either case",
+            Near(1, 0),
+            control=_STEADY,
         ),
         Claim(
             "forgets",
             "The two fates of steady rain merge into one",
             "Mean cover after a dense start less that after a sparse one, at 310 mm",
             Near(0, within=0.02),
+            control=_STEADY,
+        ),
+        Claim(
+            "resilient",
+            "Erratic rain makes the land more resilient",
+            "Share of shocks, taking from none to all of the cover, that the land comes back from at 310 mm, "
+            "less that under steady rain",
+            Above(0),
+            control=Probe("With rain that is no more erratic than the steady case", _STEADY.changes),
         ),
     )
+
+    _probing_share = 0.5
 
     drier_rain = _rain(220, "First climate")
     wetter_rain = _rain(310, "Second climate")
@@ -52,7 +77,7 @@ class SeriesAndDistributions(Experiment):
     response_rate = setting(NoiseStability, "response_rate", 0.05, 0.02, 0.5)
 
     def _models(self) -> list[NoiseStability]:
-        shared = {"rainfall_cv": self.rainfall_cv, "response_rate": self.response_rate}
+        shared = {"rainfall_cv": self.rainfall_cv, "response_rate": self.response_rate, **self._forced}
         return [NoiseStability(rainfall_mean=rain, **shared) for rain in (self.drier_rain, self.wetter_rain)]
 
     def live_views(self) -> tuple[LiveView, ...]:
@@ -83,10 +108,19 @@ class SeriesAndDistributions(Experiment):
                 if done == 0:
                     paths[climate, start] = cover[0, : _SHOWN_YEARS + 1]
             yield Progress(
-                (done + 1) / rounds, partial(self._findings, paths, counts.copy(), means[:, :, : done + 1])
+                (done + 1) / rounds,
+                partial(self._findings, effort, paths, counts.copy(), means[:, :, : done + 1]),
             )
 
-    def _findings(self, paths: Floats, counts: Floats, means: Floats) -> Findings:
+    def _recovered(self, model: NoiseStability, effort: Effort) -> Floats:
+        """Whether settled land comes back from each size of shock."""
+        run = model.start(effort.stream(9), runs=_REMNANTS.size)
+        run.advance(_SETTLING_YEARS, every=_SETTLING_YEARS, threads=1)
+        run.set_state(cover=run.state["cover"] * _REMNANTS)
+        run.advance(_YEARS, every=_YEARS, threads=1)
+        return (run.state["cover"] > _RECOVERED).astype(float)
+
+    def _findings(self, effort: Effort, paths: Floats, counts: Floats, means: Floats) -> Findings:
         series: list[Layer] = []
         distributions: list[Layer] = []
         table = pd.DataFrame({"cover": modes.CENTRES})
@@ -102,7 +136,12 @@ class SeriesAndDistributions(Experiment):
         lost = counts[..., bare].sum(axis=(0, 2)) / counts.sum(axis=(0, 2))
 
         def measure() -> Measured:
+            erratic = self._models()[1]
+            gained = self._recovered(erratic, effort) - self._recovered(
+                erratic.replace(rainfall_cv=0), effort
+            )
             return {
+                "resilient": mean_of(gained),
                 "one-mode": Estimate(max(modes.peak_count(counts[:, climate]) for climate in range(2))),
                 "forgets": mean_of(means[1, 1]) - mean_of(means[1, 0]),
             }
@@ -122,7 +161,8 @@ class SeriesAndDistributions(Experiment):
                 "Probability density",
                 tuple(distributions),
                 f"All runs after their first {_SETTLING_YEARS:,} years, with those lost to bare soil "
-                f"({lost[0]:.0%} and {lost[1]:.0%}). The theory gives a peak's place well and its width "
+                f"({percent(lost[0])} and {percent(lost[1])}). The theory gives a peak's place well and "
+                "its width "
                 "roughly.",
             ),
         )

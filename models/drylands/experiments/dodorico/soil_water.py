@@ -8,8 +8,15 @@ import pandas as pd
 from drylands.charts.chart import Chart, Colour, Layer, Line, Points, Rule
 from drylands.core.description import Floats
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Above, Claim, Near
-from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.claims import (
+    Above,
+    Claim,
+    Measured,
+    Near,
+    Probe,
+    Standing,
+)
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Steps, setting
 from drylands.experiments.papers import DODORICO
 from drylands.experiments.tools.estimates import Estimate, jackknife, standard_error
 from drylands.models.soil_moisture.model import SoilMoisture
@@ -34,12 +41,14 @@ class SoilWater(Experiment):
             "Soil under plants is moister than bare soil",
             "Smallest gap in mean moisture, from 100 to 700 mm",
             Above(0),
+            control=Probe("With no shade under plants"),
         ),
         Claim(
             "formula",
             "The analytic mean moisture solves the daily water balance",
             "Largest gap between the formula and the storm-by-storm simulation",
             Near(0, within=0.005),
+            uncounted=(Standing.SELF_TEST, "This checks our simulator against our formula."),
         ),
     )
 
@@ -98,8 +107,10 @@ class SoilWater(Experiment):
         )
 
         def measure() -> Measured:
+            unshaded = model.replace(shade_loss=1).mean_moisture(_RAINS, "vegetated")
             return {
                 "moister": Estimate((exact[1] - exact[0]).min()),
+                "moister/control": Estimate((unshaded - exact[0]).min()),
                 "formula": jackknife(lambda rows: np.abs(rows.mean(axis=0) - exact).max(), means),
             }
 

@@ -5,15 +5,24 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from drylands.charts.bifurcation import branches
 from drylands.charts.chart import Chart, Colour, Layer, Line, Points
 from drylands.core.description import Floats
 from drylands.core.parameters import Quantity
-from drylands.core.progress import Progress
-from drylands.experiments.claims import Above, Below, Claim, Near
+from drylands.core.progress import Progress, stage
+from drylands.experiments.claims import (
+    Above,
+    Below,
+    Claim,
+    Measured,
+    Near,
+    Probe,
+    Standing,
+)
 from drylands.experiments.dodorico import modes
-from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Probing, Steps, setting
 from drylands.experiments.papers import DODORICO
-from drylands.experiments.tools.drawing import MARKERS, branches, special_value
+from drylands.experiments.tools.drawing import MARKERS, special_value
 from drylands.experiments.tools.estimates import GROUPS, Estimate, jackknife
 from drylands.models.noise_stability.model import NoiseStability
 from drylands.models.soil_moisture.model import SoilMoisture
@@ -24,6 +33,9 @@ _EXAMPLES: dict[float, Colour] = {150: "orange", 310: "green", 410: "blue"}
 _COLOURS: tuple[Colour, ...] = ("blue", "purple")
 _SETTLING_YEARS, _YEARS = 2000, 2000
 _RAIN_AXIS = "Mean growing-season rain (mm)"
+_WET = 380
+_STEADY = Probe("With almost steady rain, CV 0.05", {"rainfall_cv": 0.05})
+_INPUT = Standing.TRIVIAL, "This reads back a parameter that we put in."
 
 
 def _variability(default: float, label: str) -> Quantity:
@@ -31,13 +43,16 @@ def _variability(default: float, label: str) -> Quantity:
     return Quantity(default, bounds=(0.1, 1), step=0.05, label=label, symbol="CV", doc=doc)
 
 
-def _lasting_mode(model: NoiseStability) -> float:
-    """The theory's mode where bare soil is unstable, so that the state lasts. Elsewhere NaN."""
-    switching = model.switching()
-    if switching is None or switching.threshold >= 0:
-        return np.nan
-    # Without a peak inside, the density rises all the way to full cover.
-    return model.stationary_mode() or 1.0
+def _driest_state(theory: Floats) -> tuple[Estimate, Estimate]:
+    """The least rain with a lasting mode, and that mode."""
+    driest = int(np.isfinite(theory).argmax())
+    return Estimate(_FINE_RAINS[driest] if np.isfinite(theory[driest]) else np.nan), Estimate(theory[driest])
+
+
+def _two_state_range(model: SoilMoisture) -> Estimate:
+    diagram = model.bifurcation("rainfall_mean", 100, 1500)
+    fold = special_value(diagram, "fold")
+    return Estimate(special_value(diagram, "transcritical") - fold if np.isfinite(fold) else 0)
 
 
 class StableStates(Experiment):
@@ -47,14 +62,29 @@ class StableStates(Experiment):
     title = "Erratic rain creates a middle state"
     summary = "Under steady rain land ends up bare or fully green. Erratic rain holds it in between."
     claims = (
-        Claim("fold", "Full cover is stable above R₁", "Rain at the tipping point", Near(260, 1), "mm"),
-        Claim("recovery", "Bare soil is stable below R₂", "Rain at the recovery point", Near(360, 1), "mm"),
+        Claim(
+            "fold",
+            "Full cover is stable above R₁",
+            "Rain at the tipping point",
+            Near(260, 1),
+            "mm",
+            uncounted=_INPUT,
+        ),
+        Claim(
+            "recovery",
+            "Bare soil is stable below R₂",
+            "Rain at the recovery point",
+            Near(360, 1),
+            "mm",
+            uncounted=_INPUT,
+        ),
         Claim(
             "growth-death",
             "The growth-death model has two stable states as well",
             "Width of its range of rain with two stable states",
             Above(0),
             "mm",
+            control=Probe("With no shade under plants"),
         ),
         Claim(
             "agreement",
@@ -62,6 +92,7 @@ class StableStates(Experiment):
             "Largest gap in cover, wherever the theory has a lasting mode",
             Near(0, within=0.05),
             if_not="The theory replaces all wet years with their mean.",
+            control=Probe("With the theory given the other variability"),
         ),
         Claim(
             "wider",
@@ -69,6 +100,7 @@ class StableStates(Experiment):
             "Range of rain with a simulated mode from 0.1 to 0.95, at CV 0.4",
             Above(100),
             "mm",
+            control=_STEADY,
         ),
         Claim(
             "broadens",
@@ -76,6 +108,7 @@ class StableStates(Experiment):
             "The range at CV 0.6 less that at CV 0.4",
             Above(0),
             "mm",
+            control=_STEADY,
         ),
         Claim(
             "rescue",
@@ -83,24 +116,40 @@ class StableStates(Experiment):
             "Least mean rain at which bare soil is unstable, at CV 0.6",
             Below(260),
             "mm",
+            control=_STEADY,
         ),
         Claim(
             "abrupt",
             "In drier climates the middle state disappears abruptly",
             "The analytic mode at that least rain",
             Above(0.1),
+            control=Probe("With little feedback, R₂ = 280 mm, at CV 0.3"),
         ),
         Claim(
-            "humid", "In wet climates the mode reaches full cover", "Mode at 600 mm and CV 0.4", Near(1, 0.02)
+            "disturbs",
+            "Above R₂, erratic rain holds the cover below full",
+            f"Mode at {_WET} mm and CV 0.4",
+            Below(0.95),
+            control=_STEADY,
+        ),
+        Claim(
+            "humid",
+            "In wet climates the mode reaches full cover",
+            "Mode at 600 mm and CV 0.4",
+            Near(1, 0.02),
+            control=Probe("With plants that need twice the rain"),
         ),
     )
+
+    _probing_share = 0.5
 
     lower_cv = _variability(0.4, "Milder variability")
     higher_cv = _variability(0.6, "Stronger variability")
     response_rate = setting(NoiseStability, "response_rate", 0.05, 0.02, 0.5)
 
     def _model(self, rain: float, cv: float) -> NoiseStability:
-        return NoiseStability(rainfall_mean=rain, rainfall_cv=cv, response_rate=self.response_rate)
+        model = NoiseStability(rainfall_mean=rain, rainfall_cv=cv, response_rate=self.response_rate)
+        return model.replace(**self._forced) if self._forced else model
 
     def live_views(self) -> tuple[LiveView, ...]:
         return (
@@ -122,7 +171,7 @@ class StableStates(Experiment):
         yield Progress(0, partial(Findings, steady, {}, dict))
         theory = np.empty((2, _FINE_RAINS.size))
         for row, cv in enumerate(cvs):
-            theory[row] = [_lasting_mode(self._model(rain, cv)) for rain in _FINE_RAINS]
+            theory[row] = [modes.lasting_mode(self._model(rain, cv)) for rain in _FINE_RAINS]
             yield Progress(0)
         counts = np.zeros((GROUPS, 2, _RAINS.size, modes.CENTRES.size))
         for done in range(rounds):
@@ -133,6 +182,21 @@ class StableStates(Experiment):
                 counts[:, row, column] += modes.grouped_counts(cover[:, _SETTLING_YEARS:])
                 yield Progress((done + row / 2) / rounds)
             yield Progress((done + 1) / rounds, partial(self._findings, steady, theory, counts.copy()))
+
+    def _probe(self, effort: Effort) -> Probing:
+        probed = yield from stage(self._reruns(effort), 0, 1)
+        thirsty = self._model(600, self.lower_cv).replace(dry_threshold=520, wet_threshold=720)
+        cover = thirsty.simulate(_SETTLING_YEARS + _YEARS, GROUPS, effort.seed, threads=effort.threads)[
+            "cover"
+        ]
+        counts = modes.grouped_counts(cover.to_numpy()[:, _SETTLING_YEARS:])
+        weak = [modes.lasting_mode(self._model(rain, 0.3).replace(wet_threshold=280)) for rain in _FINE_RAINS]
+        controls = {
+            "growth-death/control": _two_state_range(SoilMoisture(shade_loss=1)),
+            "abrupt/control": _driest_state(np.array(weak))[1],
+            "humid/control": jackknife(modes.mode, counts),
+        }
+        yield Progress(1, {**probed, **controls})
 
     def _steady_charts(self) -> tuple[Chart, ...]:
         cover = np.linspace(0, 1, 201)
@@ -221,20 +285,22 @@ class StableStates(Experiment):
             fine = np.array([np.interp(_FINE_RAINS, _RAINS, each) for each in all_modes(rows)])
             return ((fine > 0.1) & (fine < 0.95)).sum(axis=1) * (_FINE_RAINS[1] - _FINE_RAINS[0])
 
+        def largest_gap(analytic: Floats) -> Estimate:
+            return jackknife(lambda rows: np.nanmax(np.abs(all_modes(rows) - analytic)), counts)
+
         def measure() -> Measured:
-            growth_death = SoilMoisture().bifurcation("rainfall_mean", 100, 600)
-            driest = int(np.isfinite(theory[1]).argmax())
+            least_rain, its_mode = _driest_state(theory[1])
             return {
                 "fold": Estimate(special_value(diagram, "fold")),
                 "recovery": Estimate(special_value(diagram, "transcritical")),
-                "growth-death": Estimate(
-                    special_value(growth_death, "transcritical") - special_value(growth_death, "fold")
-                ),
-                "agreement": jackknife(lambda rows: np.nanmax(np.abs(all_modes(rows) - expected)), counts),
+                "growth-death": _two_state_range(SoilMoisture()),
+                "agreement": largest_gap(expected),
+                "agreement/control": largest_gap(expected[::-1]),
                 "wider": jackknife(lambda rows: spans(rows)[0], counts),
                 "broadens": jackknife(lambda rows: np.diff(spans(rows))[0], counts),
-                "rescue": Estimate(_FINE_RAINS[driest]),
-                "abrupt": Estimate(theory[1, driest]),
+                "rescue": least_rain,
+                "abrupt": its_mode,
+                "disturbs": jackknife(lambda rows: modes.mode(rows[:, 0, _RAINS.searchsorted(_WET)]), counts),
                 "humid": jackknife(lambda rows: modes.mode(rows[:, 0, -1]), counts),
             }
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from drylands.charts.chart import Colour
 from drylands.core.parameters import Quantity
+from drylands.core.progress import Progress
 from drylands.experiments.experiment import Effort, Experiment, LiveView, setting
 from drylands.experiments.papers import HERMAN
 from drylands.experiments.tools.critical_point import CriticalPoint, find_critical_point
@@ -49,8 +50,8 @@ class SeedBankExperiment(Experiment):
         sites: int,
         duration: int,
         exponent: float | None,
-    ) -> Iterator[float]:
-        """Keep the best critical point of each bank in `found`, yielding the share done."""
+    ) -> Iterator[Progress[None]]:
+        """Keep the best critical point of each bank in `found`."""
         for number, bank in enumerate(self._banks()):
             search = find_critical_point(
                 bank.replace(sites=sites // RINGS),
@@ -64,7 +65,7 @@ class SeedBankExperiment(Experiment):
             for step in search:
                 assert step.result is not None
                 found[number] = step.result
-                yield _WORK[number] + (_WORK[number + 1] - _WORK[number]) * step.done
+                yield Progress(_WORK[number] + (_WORK[number + 1] - _WORK[number]) * step.done)
 
     def _critical_table(self, found: dict[int, CriticalPoint]) -> pd.DataFrame:
         return pd.DataFrame(

@@ -8,10 +8,16 @@ import numpy as np
 from drylands.charts.chart import Chart, Layer, Line, Points
 from drylands.core.progress import Progress
 from drylands.core.wording import signed
-from drylands.experiments.claims import Claim, Near
-from drylands.experiments.experiment import Effort, Findings, Steps
+from drylands.experiments.claims import (
+    OUR_READING,
+    Claim,
+    Near,
+    Probe,
+)
+from drylands.experiments.experiment import Effort, Findings, Probing, Steps
 from drylands.experiments.herman.banks import COLOURS, NAMES, SeedBankExperiment
-from drylands.experiments.tools.critical_point import DECAY_EXPONENT, CriticalPoint
+from drylands.experiments.tools.critical_point import DECAY_EXPONENT, CriticalPoint, exponent_without_noise
+from drylands.experiments.tools.drawing import special_value
 from drylands.experiments.tools.estimates import Estimate
 from drylands.experiments.tools.lattice import BIOMASS_AXIS
 
@@ -29,7 +35,10 @@ class CriticalDecay(SeedBankExperiment):
             f"With {bank}, biomass at the critical point decays with the exponent 0.159",
             "Slope on logarithmic axes, at the stress where the decay is straight",
             Near(DECAY_EXPONENT, within=0.03),
-            reading="The paper prints the decay as t^δ, which must be t^−δ." if number else "",
+            readings={OUR_READING: "The paper prints the decay as t^δ, which must be t^−δ."}
+            if number
+            else {},
+            control=Probe("With neither noise nor mutual help, at that model's critical point"),
             if_not="Early times still bend the line, and longer trials would be needed to leave them out.",
         )
         for number, (name, bank) in enumerate(zip(NAMES, ("no seeds", "F = 0.2", "F = 0.5"), strict=True))
@@ -47,8 +56,16 @@ class CriticalDecay(SeedBankExperiment):
 
     def _steps(self, effort: Effort) -> Steps:
         found: dict[int, CriticalPoint] = {}
-        for done in self._search(found, effort, *self._scale(effort), None):
-            yield Progress(done, partial(self._findings, found, self._scale(effort)[1]))
+        for step in self._search(found, effort, *self._scale(effort), None):
+            yield Progress(step.done, partial(self._findings, found, self._scale(effort)[1]))
+
+    def _probe(self, effort: Effort) -> Probing:
+        controls = {}
+        for name, bank in zip(NAMES, self._banks(), strict=True):
+            plain = bank.replace(noise=False, facilitation=0, sites=2)
+            critical = special_value(bank.bifurcation("stress", -1, 1), "transcritical")
+            controls[f"{name}/control"] = exponent_without_noise(plain, critical)
+            yield Progress(len(controls) / len(NAMES), controls)
 
     def _chart(self, number: int, point: CriticalPoint | None, duration: int) -> Chart:
         layers: list[Layer] = []

@@ -7,10 +7,20 @@ import numpy as np
 import pandas as pd
 
 from drylands.charts.chart import Band, Chart, Line
-from drylands.core.progress import Progress, finish
+from drylands.core.progress import Progress, finish, stage
 from drylands.core.wording import signed
-from drylands.experiments.claims import Above, Below, Claim, Near
-from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.claims import (
+    AS_PRINTED,
+    OUR_READING,
+    Above,
+    Below,
+    Claim,
+    Measured,
+    Near,
+    Probe,
+    Standing,
+)
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Probing, Steps, setting
 from drylands.experiments.papers import HERMAN
 from drylands.experiments.tools.estimates import Estimate, mean_of, standard_error
 from drylands.experiments.tools.fronts import Invasion, invasion
@@ -36,6 +46,13 @@ def _in_sites(front: Invasion) -> np.ndarray:
     return front.gain / front.start
 
 
+def _last_tenths(front: Invasion, until: float = 1) -> tuple[np.ndarray, np.ndarray]:
+    """The share of the bare half filled, in each of the last two tenths of the time up to a share `until`."""
+    share = _in_sites(front)[:, : round(until * front.time.size)] / (_SITES / 2)
+    tenth = share.shape[1] // 10
+    return share[:, -2 * tenth : -tenth].mean(axis=1), share[:, -tenth:].mean(axis=1)
+
+
 def _largest(gain: np.ndarray) -> Estimate:
     """The mean over runs, at the time when it is furthest from zero."""
     return mean_of(gain[:, np.abs(gain.mean(axis=0)).argmax()])
@@ -53,24 +70,34 @@ class InvasionTest(Experiment):
             "In region I, Δ grows as vegetation invades",
             "Final Δ, as a share of the bare half filled at the noise-free biomass",
             Above(0),
-            reading="Eq. 2 has its sign reversed, so we use half-green land less half of all-green land.",
+            readings={
+                OUR_READING: "Eq. 2 has its sign reversed, so we use half-green land less half of "
+                "all-green land."
+            },
+            control=Probe("With plants that do not spread"),
         ),
         Claim(
             "levels",
             "Δ then levels off",
             "Change in that share over the last tenth of the time",
             Near(0, 0.02),
+            control=Probe("With the run cut to its first third"),
         ),
-        Claim("below-one", "It levels off below one", "The final share", Below(1)),
+        Claim(
+            "below-one",
+            "It levels off below one",
+            "The final share",
+            Below(1),
+            control=Probe("Without noise"),
+        ),
         *(
             Claim(
                 region.name,
                 f"In region {region.name} the front does not move, even for a while",
-                f"Largest mean Δ in sites, at α = {region.stress:g}. A lenient test: all dies before even a "
-                "noise-free front "
-                "could move a site",
+                f"Largest mean Δ in sites, at α = {region.stress:g}",
                 Near(0, within=1),
-                reading=STEPS_READING,
+                readings={OUR_READING: STEPS_READING},
+                uncounted=(Standing.TRIVIAL, "All dies before even a noise-free front could move a site."),
             )
             for region in _DYING
         ),
@@ -107,7 +134,22 @@ class InvasionTest(Experiment):
             for step in invasion(self._model(region), region.duration, every=region.every, **size):
                 assert step.result is not None
                 noisy[region] = step.result
-                yield Progress(step.done * (region is _ACTIVE), partial(self._findings, dict(noisy), calm))
+                yield Progress(
+                    step.done if region is _ACTIVE else 0, partial(self._findings, dict(noisy), calm)
+                )
+
+    def _probe(self, effort: Effort) -> Probing:
+        still = self._model(_ACTIVE).replace(diffusion=0)
+        work = invasion(
+            still,
+            _ACTIVE.duration,
+            every=_ACTIVE.every,
+            runs=4,
+            seed=effort.stream(9),
+            threads=effort.threads,
+        )
+        front = yield from stage(work, 0, 1)
+        yield Progress(1, {"grows/control": mean_of(_last_tenths(front)[1])})
 
     def _chart(self, region: _Region, noisy: Invasion | None, calm: Invasion) -> Chart:
         layers: tuple[Band | Line, ...] = (
@@ -144,14 +186,15 @@ class InvasionTest(Experiment):
         )
 
         def measure() -> Measured:
-            share = _in_sites(noisy[_ACTIVE]) / (_SITES / 2)
-            tenth = share.shape[1] // 10
-            final, before = share[:, -tenth:].mean(axis=1), share[:, -2 * tenth : -tenth].mean(axis=1)
+            before, final = _last_tenths(noisy[_ACTIVE])
             return {
                 "grows": mean_of(final),
+                f"grows@{AS_PRINTED}": mean_of(-final),
                 "below-one": mean_of(final),
+                "below-one/control": Estimate(_last_tenths(calm[_ACTIVE])[1][0]),
                 "levels": mean_of(final - before),
+                "levels/control": mean_of(np.diff(_last_tenths(noisy[_ACTIVE], 1 / 3), axis=0)),
             } | {region.name: _largest(_in_sites(noisy[region])) for region in _DYING}
 
         charts = tuple(self._chart(region, noisy.get(region), calm[region]) for region in (_ACTIVE, *_DYING))
-        return Findings(charts, {"gain": table}, measure, lambda: {"grows": measure()["grows"] * -1})
+        return Findings(charts, {"gain": table}, measure)

@@ -1,24 +1,48 @@
 """Fig. 6: how far a seed bank moves the critical point."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from drylands.charts.chart import Chart, Layer, Line, Points, Rule
-from drylands.core.progress import Progress
+from drylands.core.progress import Progress, stage
 from drylands.core.wording import signed
-from drylands.experiments.claims import Above, Claim, Near
-from drylands.experiments.experiment import Effort, Findings, Measured, Steps
+from drylands.experiments.claims import (
+    OUR_READING,
+    Above,
+    Claim,
+    Measured,
+    Near,
+    Probe,
+)
+from drylands.experiments.experiment import Effort, Findings, Probing, Steps
 from drylands.experiments.herman.banks import COLOURS, NAMES, SEEDS_READING, SeedBankExperiment
-from drylands.experiments.tools.critical_point import DECAY_EXPONENT, CriticalPoint
+from drylands.experiments.tools.critical_point import DECAY_EXPONENT, CriticalPoint, find_critical_point
 from drylands.experiments.tools.drawing import special_value
 from drylands.experiments.tools.estimates import Estimate
 from drylands.experiments.tools.lattice import BIOMASS_AXIS, RINGS, STEPS_READING, STRESS_AXIS, SteadyScan
+from drylands.models.lattice.model import Lattice
 
 _STRESSES = np.round(np.arange(-1.5, 0.51, 0.1), 2)
 _SCAN_SHARE = 0.3
+_SIZES = {1: "small", 2: "large"}
+_DORMANT = Probe("With seeds that never sprout")
+
+
+def _fold(bank: Lattice) -> float:
+    return special_value(bank.bifurcation("stress", 1, 4), "fold")
+
+
+def _shifts(critical: Sequence[Estimate], folds: Sequence[float]) -> dict[str, Estimate]:
+    """The claims on the two seed banks, from the critical points and folds of all three cases."""
+    measured: dict[str, Estimate] = {}
+    for number, size in _SIZES.items():
+        calm, noisy = Estimate(folds[number] - folds[0]), critical[number] - critical[0]
+        measured |= {f"{size}-calm": calm, f"{size}-noisy": noisy, f"{size}-buffer": noisy - calm}
+    return measured
 
 
 def _shift_claims(size: str, production: float, calm: float, noisy: float) -> tuple[Claim, ...]:
@@ -28,20 +52,24 @@ def _shift_claims(size: str, production: float, calm: float, noisy: float) -> tu
             f"Without noise, a seed bank with F = {production} shifts the tipping point by {calm}",
             "Shift of the fold",
             Near(calm, within=0.005),
+            control=_DORMANT,
         ),
         Claim(
             f"{size}-noisy",
             f"With noise it shifts the critical point by {noisy}",
             f"Critical stress with F = {production}, less that with no seeds",
             Near(noisy, within=0.03),
-            reading=SEEDS_READING,
-            if_not="The paper's critical point without seeds is itself given only as about −0.7.",
+            readings={OUR_READING: SEEDS_READING},
+            control=_DORMANT,
+            if_not="The paper's critical points may be too rough for so small a difference; it gives the "
+            "one without seeds only as about −0.7.",
         ),
         Claim(
             f"{size}-buffer",
             f"With F = {production}, the shift with noise is the larger",
             "The one less the other",
             Above(0),
+            control=_DORMANT,
         ),
     )
 
@@ -57,11 +85,14 @@ class SeedBankShift(SeedBankExperiment):
             "Without seeds, vegetation dies out near α = −0.7",
             "Critical stress",
             Near(-0.7, within=0.07),
-            reading=STEPS_READING,
+            readings={OUR_READING: STEPS_READING},
+            control=Probe("With noise ten times rarer"),
         ),
         *_shift_claims("small", 0.2, 0.11, 0.14),
         *_shift_claims("large", 0.5, 0.29, 0.47),
     )
+
+    _probing_share = 0.15
 
     def _size(self, effort: Effort) -> str:
         sizes = effort.pick(
@@ -80,12 +111,29 @@ class SeedBankShift(SeedBankExperiment):
         }
         scan = SteadyScan(models, effort, dict.fromkeys(models, effort.pick(256, 1024)))
         found: dict[int, CriticalPoint] = {}
-        calm = [special_value(bank.bifurcation("stress", 1, 4), "fold") for bank in self._banks()]
+        calm = [_fold(bank) for bank in self._banks()]
         draw = partial(self._findings, scan, found, np.array(calm) - calm[0])
-        for done in scan.steps():
-            yield Progress(_SCAN_SHARE * done, draw)
-        for done in self._search(found, effort, *effort.pick((8000, 256), (10_000, 1024)), DECAY_EXPONENT):
-            yield Progress(_SCAN_SHARE + (1 - _SCAN_SHARE) * done, draw)
+        for step in scan.steps():
+            yield Progress(_SCAN_SHARE * step.done, draw)
+        for step in self._search(found, effort, *effort.pick((8000, 256), (10_000, 1024)), DECAY_EXPONENT):
+            yield Progress(_SCAN_SHARE + (1 - _SCAN_SHARE) * step.done, draw)
+
+    def _probe(self, effort: Effort) -> Probing:
+        dormant = [bank.replace(germination=0) for bank in self._banks()]
+        critical = []
+        for number, model in enumerate([*dormant, dormant[0].replace(dt=0.01)]):
+            search = find_critical_point(
+                model.replace(sites=effort.pick(4000, 10_000) // RINGS),
+                -2,
+                2,
+                duration=effort.pick(128, 256) * (1 if number < 3 else 8),
+                exponent=DECAY_EXPONENT,
+                seed=effort.stream(2000 + number),
+                threads=effort.threads,
+            )
+            critical.append((yield from stage(search, number / 4, (number + 1) / 4)).stress)
+        controls = _shifts(critical, [_fold(bank) for bank in dormant]) | {"critical": critical[3]}
+        yield Progress(1, {f"{key}/control": estimate for key, estimate in controls.items()})
 
     def _findings(self, scan: SteadyScan[int], found: dict[int, CriticalPoint], calm: np.ndarray) -> Findings:
         critical = {number: each.stress for number, each in found.items() if math.isfinite(each.stress.value)}
@@ -104,12 +152,8 @@ class SeedBankShift(SeedBankExperiment):
         )
 
         def measure() -> Measured:
-            measured = {"critical": found[0].stress}
-            for number, size in ((1, "small"), (2, "large")):
-                shift = found[number].stress - found[0].stress
-                measured[f"{size}-calm"], measured[f"{size}-noisy"] = Estimate(calm[number]), shift
-                measured[f"{size}-buffer"] = shift - Estimate(calm[number])
-            return measured
+            stresses = [point.stress for point in found.values()]
+            return {"critical": stresses[0]} | _shifts(stresses, calm.tolist())
 
         located = "; ".join(
             f"{NAMES[number].lower()}, {signed(Estimate(each.value, found[number].uncertainty))}"

@@ -135,6 +135,15 @@ def summarise(trials: list[Trial], duration: float, exponent: float | None) -> C
     )
 
 
+def exponent_without_noise(model: Model, critical: float, duration: float = 512) -> Estimate:
+    """What the same fit makes of a model without noise, from trials about its `critical` stress."""
+    trials = []
+    for stress in (critical - 2e-4, critical, critical + 2e-4):
+        run = model.replace(stress=stress).start(0, initial={"biomass": 20})
+        trials.append(Trial(stress, *_windows(run.stretch(duration, _SAMPLE_INTERVAL).series["biomass"])))
+    return Estimate(fit_decay(trials, duration / 32, duration, None).exponent)
+
+
 class _Search:
     def __init__(self, model: Model, duration: float, runs: int, seed: int, threads: int | None) -> None:
         self.model, self.duration, self.runs, self.seed, self.threads = model, duration, runs, seed, threads

@@ -18,21 +18,6 @@ MARKERS: tuple[Literal["circle", "square", "triangle", "diamond"], ...] = (
 )
 
 
-def branches(diagram: Bifurcation, label: str, colour: Colour = "ink", thin: bool = False) -> list[Line]:
-    """A diagram's headline state under one legend entry: stable solid, unstable dashed."""
-    return [
-        Line(
-            each.values,
-            each.states[:, 0],
-            label * each.stable,
-            colour,
-            "solid" if each.stable else "dashed",
-            thin,
-        )
-        for each in diagram.segments
-    ]
-
-
 def _is_blank(layer: Layer) -> bool:
     if not isinstance(layer, Line | Points | Map):
         return False

@@ -42,7 +42,7 @@ class Estimate:
         """The error to two figures, and the value to the same place."""
         if not math.isfinite(self.value):
             return "not measurable"
-        if self.error is None or not _ROUNDING * abs(self.value) < self.error < math.inf:
+        if self.error is None or not _ROUNDING * max(abs(self.value), 1) < self.error < math.inf:
             return plain_number(float(f"{self.value:.4g}"))
         places = min(max(1 - math.floor(math.log10(self.error)), 0), 6)
         value = round(self.value, places) + 0.0

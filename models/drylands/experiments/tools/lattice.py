@@ -8,6 +8,7 @@ import numpy as np
 
 from drylands.charts.chart import Colour, Line, Points
 from drylands.core.bifurcation import Bifurcation
+from drylands.core.progress import Progress
 from drylands.core.run import Run
 from drylands.experiments.experiment import Effort
 from drylands.experiments.tools.drawing import MARKERS, special_value
@@ -16,9 +17,7 @@ from drylands.models.lattice.model import Lattice
 
 STRESS_AXIS = "Stress α"
 BIOMASS_AXIS = "Biomass (plants per site)"
-STEPS_READING = (
-    "The noise interval ζ counts Euler steps. Counted in units of time, the noise is far too weak."
-)
+STEPS_READING = "The noise interval ζ counts Euler steps, and not units of time."
 RINGS = 8
 _FIRST_DURATION = 2
 _EARLIEST_SETTLING = 64
@@ -55,8 +54,7 @@ class SteadyScan(Generic[Series]):
     """The longest time for each series: a power of two."""
     _points: dict[Series, list[_Point]] = field(default_factory=dict)
 
-    def steps(self) -> Iterator[float]:
-        """Do the work, yielding the share done."""
+    def steps(self) -> Iterator[Progress[None]]:
         self._points = {series: [] for series in self.models}
         for row, (series, models) in enumerate(self.models.items()):
             for column, model in enumerate(models):
@@ -70,7 +68,7 @@ class SteadyScan(Generic[Series]):
             active = [point for points in series_due for point in points if not point.settled]
             for number, point in enumerate(active):
                 for _ in self._extend(point, float(end)):
-                    yield float(before + (after - before) * number / len(active))
+                    yield Progress(float(before + (after - before) * number / len(active)))
 
     def _extend(self, point: _Point, end: float) -> Iterator[None]:
         samples = []

@@ -1,77 +1,35 @@
 """Fig. 5: biomass under a steadily rising stress, and on the way back."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from drylands.charts.bifurcation import branches
 from drylands.charts.chart import Chart, Layer, Line
 from drylands.core.bifurcation import Bifurcation
-from drylands.core.description import Floats
 from drylands.core.parameters import Quantity
-from drylands.core.progress import Progress
-from drylands.experiments.claims import Above, Claim
-from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps
+from drylands.core.progress import Progress, stage
+from drylands.experiments.claims import OUR_READING, Above, Claim, Measured, Probe
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Probing, Steps
 from drylands.experiments.papers import WEISSMANN
-from drylands.experiments.tools.drawing import branches
-from drylands.experiments.tools.estimates import Estimate, jackknife
+from drylands.experiments.tools.estimates import Estimate
 from drylands.experiments.tools.lattice import BIOMASS_AXIS, RINGS, STRESS_AXIS
+from drylands.experiments.weissmann.ramp import START, THINNED, TURNING_BIOMASS, Ramp
 from drylands.models.lattice.model import Lattice
 
 _INTERVALS = (40, 200, 1000)
-_START, _END, _RISE = -1.5, 3.0, 0.02
-_TURNING_BIOMASS = 5.0
 _SLOWER = 10
-_THINNED = 8.0
-_PACE_READING = (
-    "The ramp's t counts Euler steps, as ζ does, so stress rises by 0.01 a time unit. In time units the "
-    "ramp would be a thousand times slower, and was not run."
-)
+_EARLY_TURN = -1.2
+_PACE_READING = {
+    OUR_READING: "The ramp's t counts Euler steps, as ζ does, so stress rises by 0.01 a time unit. Read in "
+    "time units it is a thousand times slower, and the loops are smaller."
+}
 
 
-@dataclass
-class _Ramp:
-    """Stress rises in small stages until the land is thin, and then falls back if it `returns`."""
-
-    model: Lattice
-    stage: float
-    returns: bool
-    stresses: list[float] = field(default_factory=list)
-    biomass: list[Floats] = field(default_factory=list)
-    turned_at: int | None = None
-
-    def steps(self, seed: int, threads: int) -> Iterator[float]:
-        run, level = self.model.start(seed, runs=RINGS), 0
-        while level >= 0 and (self.returns or self.turned_at is None):
-            self.model.stress = _START + level * _RISE
-            for piece in run.pieces(self.stage, self.stage, threads):
-                self.biomass.append(piece.series["biomass"][:, -1])
-            self.stresses.append(self.model.stress)
-            if self.turned_at is None and (
-                self.biomass[-1].mean() < _TURNING_BIOMASS or self.model.stress >= _END
-            ):
-                self.turned_at = level
-            level += 1 if self.turned_at is None else -1
-            yield len(self.stresses) / (1 + self.returns) / (1 + (self.turned_at or (_END - _START) / _RISE))
-
-    def thinned_at(self) -> Estimate:
-        """The stress at which mean biomass first falls to `_THINNED`."""
-
-        def crossing(rings: Floats) -> float:
-            mean = rings.mean(axis=0)
-            after = int((mean < _THINNED).argmax())
-            return np.interp(_THINNED, mean[[after, after - 1]], np.take(self.stresses, [after, after - 1]))
-
-        return jackknife(crossing, np.transpose(self.biomass))
-
-    def loop_area(self) -> Estimate:
-        assert self.turned_at is not None
-        rings, turn = np.transpose(self.biomass), self.turned_at
-        return jackknife(
-            lambda rows: _RISE * (rows[:, :turn].sum() - rows[:, turn + 1 :].sum()) / len(rows), rings
-        )
+def _least_fall(first: list[Ramp], second: list[Ramp]) -> Estimate:
+    falls = [one.thinned_at() - other.thinned_at() for one, other in zip(first, second, strict=True)]
+    return min(falls, key=lambda fall: fall.value)
 
 
 class DynamicalHysteresis(Experiment):
@@ -87,18 +45,22 @@ class DynamicalHysteresis(Experiment):
                 f"A ramp gives hysteresis at ζ = {interval}",
                 "Area between the way out and the way back",
                 Above(0),
-                reading=_PACE_READING,
+                readings=_PACE_READING,
+                control=Probe(f"With the ramp turned back at α = {_EARLY_TURN}, where the land keeps up"),
             )
             for interval in _INTERVALS
         ),
         Claim(
             "dynamical",
             "The lag is dynamical: it shrinks as the ramp slows",
-            f"Fall in the stress at which biomass thins to {_THINNED:g} when the ramp is {_SLOWER} times "
+            f"Fall in the stress at which biomass thins to {THINNED:g} when the ramp is {_SLOWER} times "
             "slower, least of the three",
             Above(0),
+            control=Probe("With the second ramp no slower than the first"),
         ),
     )
+
+    _probing_share = 0.15
 
     pace = Quantity(
         0.01,
@@ -113,7 +75,7 @@ class DynamicalHysteresis(Experiment):
     )
 
     def _model(self, interval: int) -> Lattice:
-        return Lattice(stress=_START, noise_interval=interval, diffusion=self.diffusion)
+        return Lattice(stress=START, noise_interval=interval, diffusion=self.diffusion)
 
     def live_views(self) -> tuple[LiveView, ...]:
         return tuple(LiveView(f"ζ = {each}", self._model(each)) for each in _INTERVALS)
@@ -124,26 +86,38 @@ class DynamicalHysteresis(Experiment):
         )
         return f"{sites} The way back and the slower ramp are additions."
 
+    def _ramp(self, interval: int, effort: Effort, slowing: int = 1, **course: Any) -> Ramp:
+        model = self._model(interval).replace(sites=effort.pick(2000, 10_000) // RINGS)
+        return Ramp(model, self.pace / slowing, **course)
+
     def _steps(self, effort: Effort) -> Steps:
-        sites = effort.pick(2000, 10_000) // RINGS
-        ramps = {
-            (interval, slowing): _Ramp(
-                self._model(interval).replace(sites=sites), slowing * _RISE / self.pace, returns=slowing == 1
-            )
-            for slowing in (1, _SLOWER)
-            for interval in _INTERVALS
+        ramps = {(interval, 1): self._ramp(interval, effort) for interval in _INTERVALS}
+        ramps |= {
+            (interval, _SLOWER): self._ramp(interval, effort, _SLOWER, back=0) for interval in _INTERVALS
         }
-        draw = partial(self._findings, ramps, Lattice().bifurcation("stress", _START, 2.2))
+        draw = partial(self._findings, ramps, Lattice().bifurcation("stress", START, 2.2))
         before = 0.0
         for number, ((_, slowing), ramp) in enumerate(ramps.items()):
             share = slowing / (1 + _SLOWER) / len(_INTERVALS)
-            for done in ramp.steps(effort.stream(number), effort.threads):
-                yield Progress(before + share * done, draw)
+            for step in ramp.steps(effort.stream(number), RINGS, effort.threads):
+                yield Progress(before + share * step.done, draw)
             before += share
 
-    def _findings(self, ramps: dict[tuple[int, int], _Ramp], diagram: Bifurcation) -> Findings:
+    def _probe(self, effort: Effort) -> Probing:
+        short, first, second = (
+            [self._ramp(interval, effort, **course) for interval in _INTERVALS]
+            for course in ({"end": _EARLY_TURN}, {"back": 0}, {"back": 0})
+        )
+        ramps = [*short, *first, *second]
+        for number, ramp in enumerate(ramps):
+            work = ramp.steps(effort.stream(10 + number), RINGS, effort.threads)
+            yield from stage(work, number / len(ramps), (number + 1) / len(ramps))
+        loops = {f"loop-{ramp.model.noise_interval}/control": ramp.loop_area() for ramp in short}
+        yield Progress(1, loops | {"dynamical/control": _least_fall(first, second)})
+
+    def _findings(self, ramps: dict[tuple[int, int], Ramp], diagram: Bifurcation) -> Findings:
         layers: dict[int, list[Layer]] = {
-            each: [*branches(diagram, "Without noise", "grey", True)] for each in _INTERVALS
+            each: [*branches(diagram, "Without noise", "grey", thin=True)] for each in _INTERVALS
         }
         rows = []
         for (interval, slowing), ramp in ramps.items():
@@ -164,13 +138,12 @@ class DynamicalHysteresis(Experiment):
             ]
 
         def measure() -> Measured:
-            falls = [ramps[each, 1].thinned_at() - ramps[each, _SLOWER].thinned_at() for each in _INTERVALS]
-            return {f"loop-{each}": ramps[each, 1].loop_area() for each in _INTERVALS} | {
-                "dynamical": min(falls, key=lambda each: each.value)
-            }
+            fast, slow = ([ramps[interval, slowing] for interval in _INTERVALS] for slowing in (1, _SLOWER))
+            loops = {f"loop-{ramp.model.noise_interval}": ramp.loop_area() for ramp in fast}
+            return loops | {"dynamical": _least_fall(fast, slow)}
 
         summary = (
-            f"Stress turns back once biomass is down to {_TURNING_BIOMASS:g}, since bare land never recovers."
+            f"Stress turns back once biomass is down to {TURNING_BIOMASS:g}, since bare land never recovers."
         )
         charts = tuple(
             Chart(f"{strength} noise (ζ = {each})", STRESS_AXIS, BIOMASS_AXIS, tuple(layers[each]), summary)

@@ -1,5 +1,6 @@
 """Fig. 4: the four modes of desertification, which the paper sketches, as space-time pictures."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
@@ -8,17 +9,25 @@ import pandas as pd
 
 from drylands.charts.chart import Chart, Map
 from drylands.core.description import Floats
-from drylands.core.progress import Progress
+from drylands.core.progress import Progress, stage
 from drylands.core.wording import signed
-from drylands.experiments.claims import Above, Below, Claim, Near
-from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.claims import (
+    Above,
+    Below,
+    Claim,
+    Measured,
+    Near,
+    Probe,
+)
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Probing, Steps, setting
 from drylands.experiments.papers import WEISSMANN
 from drylands.experiments.tools.estimates import Estimate, mean_of
-from drylands.experiments.tools.fronts import Invasion, invasion
+from drylands.experiments.tools.fronts import invasion
 from drylands.models.lattice.model import Lattice
 
 _SITES, _ROWS = 400, 160
 _MOVED = "Sites that the front gains by the time half the land elsewhere is lost, or by the end"
+_NO_SPREAD = Probe("With plants that do not spread")
 
 
 class _Region(NamedTuple):
@@ -60,11 +69,6 @@ _EXTREMES = (
 _PICTURED = _REGIONS + _EXTREMES
 
 
-def _moved(front: Invasion) -> Estimate:
-    halved = np.flatnonzero(front.uniform.mean(axis=0) < front.start / 2)
-    return mean_of(front.distance[:, halved[0] if halved.size else -1])
-
-
 class ModesOfDesertification(Experiment):
     paper = WEISSMANN
     key = "weissmann-fig4"
@@ -74,24 +78,29 @@ class ModesOfDesertification(Experiment):
         "As stress rises, plants first invade, then fail in patches, then retreat, and at last collapse."
     )
     claims = (
-        Claim("1", "In region 1 vegetation invades bare soil", _MOVED, Above(1)),
+        Claim("1", "In region 1 vegetation invades bare soil", _MOVED, Above(1), control=_NO_SPREAD),
         Claim(
             "2",
             "In region 2 the desert does not invade",
             _MOVED,
             Near(0, within=1),
-            if_not="With noise this weak, edges retreat as soon as vegetation cannot last. Under the strong "
-            "noise of Herman and Shnerb's Fig. 5 they stand still.",
+            control=Probe("At the stress of region 3"),
+            if_not="It depends on the noise and spread, which the paper does not give: with stronger noise "
+            "and slower spread than ours, edges stand still.",
+            evidence=Probe("The same with D = 0.2 and ζ = 30, at α = −0.3"),
         ),
-        Claim("3", "In region 3 the desert invades", _MOVED, Below(-1)),
+        Claim("3", "In region 3 the desert invades", _MOVED, Below(-1), control=_NO_SPREAD),
         Claim(
             "4",
             "In region 4 the collapse is simultaneous",
             "Spread of the times at which sites go bare, over their mean, as a share of that in region 2",
             Below(0.5),
-            if_not="The collapse is far quicker, but chance still gives the sites uneven ends.",
+            control=Probe("At the stress of region 3"),
+            other=Probe("The spread in units of time, as a share of that in region 2"),
         ),
     )
+
+    _probing_share = 0.15
 
     noise_interval = setting(Lattice, "noise_interval", 100, 20, 1000, step=10)
     diffusion = setting(Lattice, "diffusion", 10, 0.2, 20, step=0.2)
@@ -116,7 +125,7 @@ class ModesOfDesertification(Experiment):
     def _steps(self, effort: Effort) -> Steps:
         pictures: list[Floats] = []
         moved: list[Estimate] = []
-        unevenness: dict[int, Estimate] = {}
+        spreads: dict[int, Floats] = {}
         for number, region in enumerate(_PICTURED):
             every = region.duration / _ROWS
             run = self._model(region).simulate(
@@ -124,40 +133,56 @@ class ModesOfDesertification(Experiment):
             )
             pictures.append(run["biomass_field"].to_numpy()[0].astype(float))
             yield Progress(0)
-        draw = partial(self._findings, pictures, moved, unevenness)
+        draw = partial(self._findings, pictures, moved, spreads)
         yield Progress(0, draw)
         for number, region in enumerate(_REGIONS):
             # A front that runs away is plain from a few lines. One that creeps needs many.
             runs = self._runs(effort) // (20 if number == 0 else 1)
-            short, every = self._model(region).replace(sites=_SITES // 2), region.duration / _ROWS
-            seed, threads = effort.stream(number), effort.threads
-            for step in invasion(
-                short, region.duration / 2, every=every, runs=runs, seed=seed, threads=threads
-            ):
-                yield Progress((number + step.done) / len(_REGIONS))
-                front = step.result
-                assert front is not None
-                if front.uniform[:, -1].mean() < front.start / 2:
-                    break
-            assert front is not None
-            moved.append(_moved(front))
-            if number % 2:
-                spreads = []
-                for first in range(20):
-                    spreads.append(self._unevenness(region, effort.stream(10 + first)))
-                    yield Progress((number + 1) / len(_REGIONS))
-                unevenness[number] = mean_of(spreads)
+            start, stop = number / len(_REGIONS), (number + 1) / len(_REGIONS)
+            moved.append((yield from stage(self._front(region, runs, number, effort), start, stop)))
+            if number:
+                lines = []
+                for line in range(20):
+                    lines.append(self._spread(region, effort.stream(10 + line)))
+                    yield Progress(stop)
+                spreads[number] = np.array(lines)
         yield Progress(1, draw)
 
-    def _unevenness(self, region: _Region, seed: int) -> float:
-        """The CV, over the sites of all-green land, of the time until each first thins below one plant."""
-        model = self._model(region).replace(initial_state="vegetated")
-        run = model.simulate(region.duration, seed=seed, every=region.duration / _ROWS, fields=True)
-        lasted = np.logical_and.accumulate(run["biomass_field"].to_numpy()[0] >= 1).sum(axis=0)
-        return float(lasted.std() / lasted.mean())
+    def _probe(self, effort: Effort) -> Probing:
+        cases = {
+            "1/control": _REGIONS[0]._replace(fixed=(("diffusion", 0),)),
+            "3/control": _REGIONS[2]._replace(fixed=(("diffusion", 0),)),
+            "2/evidence": _EXTREMES[0],
+        }
+        probed = {}
+        for number, (name, region) in enumerate(cases.items()):
+            work = self._front(region, self._runs(effort) // 4, 40 + number, effort)
+            probed[name] = yield from stage(work, number / len(cases), (number + 1) / len(cases))
+        yield Progress(1, probed)
+
+    def _front(self, region: _Region, runs: int, stream: int, effort: Effort) -> Iterator[Progress[Estimate]]:
+        """The sites that the front gains by the time half the land elsewhere is lost, or by the end."""
+        short, every = self._model(region).replace(sites=_SITES // 2), region.duration / _ROWS
+        seed, threads = effort.stream(stream), effort.threads
+        for step in invasion(short, region.duration / 2, every=every, runs=runs, seed=seed, threads=threads):
+            yield Progress(step.done)
+            front = step.result
+            assert front is not None
+            if front.uniform[:, -1].mean() < front.start / 2:
+                break
+        assert front is not None
+        halved = np.flatnonzero(front.uniform.mean(axis=0) < front.start / 2)
+        yield Progress(1, mean_of(front.distance[:, halved[0] if halved.size else -1]))
+
+    def _spread(self, region: _Region, seed: int) -> tuple[float, float]:
+        """The CV and the deviation of the times until each site of green land first thins below one plant."""
+        model, every = self._model(region).replace(initial_state="vegetated"), region.duration / _ROWS
+        run = model.simulate(region.duration, seed=seed, every=every, fields=True)
+        lasted = every * np.logical_and.accumulate(run["biomass_field"].to_numpy()[0] >= 1).sum(axis=0)
+        return float(lasted.std() / lasted.mean()), float(lasted.std())
 
     def _findings(
-        self, pictures: list[Floats], moved: list[Estimate], unevenness: dict[int, Estimate]
+        self, pictures: list[Floats], moved: list[Estimate], spreads: dict[int, Floats]
     ) -> Findings:
         charts = tuple(
             Chart(
@@ -184,7 +209,18 @@ class ModesOfDesertification(Experiment):
         ]
 
         def measure() -> Measured:
-            return {"1": moved[0], "2": moved[1], "3": moved[2], "4": unevenness[3] / unevenness[1]}
+            def beside_region_2(number: int, column: int) -> Estimate:
+                return mean_of(spreads[number][:, column]) / mean_of(spreads[1][:, column])
+
+            return {
+                "1": moved[0],
+                "2": moved[1],
+                "2/control": moved[2],
+                "3": moved[2],
+                "4": beside_region_2(3, 0),
+                "4/other": beside_region_2(3, 1),
+                "4/control": beside_region_2(2, 0),
+            }
 
         return Findings(
             charts,

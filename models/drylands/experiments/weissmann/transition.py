@@ -5,14 +5,22 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from drylands.charts.bifurcation import branches
 from drylands.charts.chart import Chart, Colour, Layer
 from drylands.core.bifurcation import Bifurcation
 from drylands.core.parameters import Count, Quantity
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Below, Claim, Near
-from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps
+from drylands.experiments.claims import (
+    Above,
+    Below,
+    Claim,
+    Measured,
+    Near,
+    Probe,
+)
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Steps
 from drylands.experiments.papers import WEISSMANN
-from drylands.experiments.tools.drawing import branches, special_value, straightness
+from drylands.experiments.tools.drawing import special_value, straightness
 from drylands.experiments.tools.estimates import Estimate
 from drylands.experiments.tools.lattice import BIOMASS_AXIS, RINGS, STRESS_AXIS, SteadyScan, maxwell_line
 from drylands.models.lattice.model import Lattice
@@ -22,6 +30,8 @@ _STRESSES = np.round(np.arange(-1.5, 2.01, 0.1), 2)
 # Weak noise does all its work just below the Maxwell point.
 _CLOSE_STRESSES = np.union1d(_STRESSES, np.round(np.arange(1.62, 1.79, 0.02), 2))
 _PAST_MAXWELL = 1.8
+_NO_NOISE = Probe("Without noise")
+_LESS_HELP = Probe("With 5 % less mutual help")
 
 
 class Transition(Experiment):
@@ -31,9 +41,19 @@ class Transition(Experiment):
     title = "Chance brings the collapse forward"
     summary = "With chance births and deaths, vegetation fades away well before its tipping point."
     claims = (
-        Claim("fold", "Without noise the tipping point is at α = 2", "Stress at the fold", Near(2, 0.001)),
         Claim(
-            "maxwell", "The Maxwell point is at α = 1.778", "Stress at the Maxwell point", Near(1.778, 0.001)
+            "fold",
+            "Without noise the tipping point is at α = 2",
+            "Stress at the fold",
+            Near(2, 0.001),
+            control=_LESS_HELP,
+        ),
+        Claim(
+            "maxwell",
+            "The Maxwell point is at α = 1.778",
+            "Stress at the Maxwell point",
+            Near(1.778, 0.001),
+            control=_LESS_HELP,
         ),
         Claim(
             "bound",
@@ -41,6 +61,7 @@ class Transition(Experiment):
             "Most biomass left at α = 1.8 in the four cases, as a share of that without noise",
             Near(0, within=0.01),
             if_not="Under weak noise the decline is slow, and the run may have ended first.",
+            control=_NO_NOISE,
         ),
         Claim(
             "continuous",
@@ -48,6 +69,7 @@ class Transition(Experiment):
             "Biomass at α = −0.7 under the strongest noise, against 10 at the tipping point. The decay "
             "exponent of Herman and Shnerb's Fig. 7 is the sharper test",
             Below(10),
+            control=_NO_NOISE,
         ),
         Claim(
             "linear",
@@ -55,6 +77,8 @@ class Transition(Experiment):
             "R² of a line through the last six stresses with plants and the first without, at ζ = 3000",
             Near(1, within=0.05),
             if_not="Biomass stays near its noise-free level, and then drops within a narrow range of stress.",
+            evidence=Probe("The last biomass before extinction, over that without noise", test=Above(0.8)),
+            control=_NO_NOISE,
         ),
     )
 
@@ -108,8 +132,8 @@ class Transition(Experiment):
         }
         scan = SteadyScan(models, effort, dict.fromkeys(models, effort.pick(512, 2048)) | {3: 8192})
         draw = partial(self._findings, scan, Lattice().bifurcation("stress", -1.6, 2.2))
-        for done in scan.steps():
-            yield Progress(done, draw)
+        for step in scan.steps():
+            yield Progress(step.done, draw)
 
     def _findings(self, scan: SteadyScan[int], diagram: Bifurcation) -> Findings:
         layers: tuple[Layer, ...] = (
@@ -121,25 +145,11 @@ class Transition(Experiment):
             ),
         )
 
-        def noise_free(stress: float) -> float:
-            return float(Lattice(stress=stress).equilibria()["biomass"].max())
-
         def measure() -> Measured:
-            left = max(
-                (scan.curve(number)[_PAST_MAXWELL] for number in range(4)), key=lambda each: each.value
-            )
-            weak = np.array([(stress, each.value, each.error) for stress, each in scan.curve(3).items()])
-            first_bare = int((weak[:, 1] < 0.01 * weak[0, 1]).argmax())
-            stress, biomass, errors = weak[first_bare - 6 : first_bare + 1].T
-            fit = straightness(stress, biomass)
-            nudged = np.array([straightness(stress, biomass + nudge) for nudge in np.diag(errors)])
-            return {
-                "fold": Estimate(special_value(diagram, "fold")),
-                "maxwell": Estimate(special_value(diagram, "maxwell")),
-                "bound": left * (1 / noise_free(_PAST_MAXWELL)),
-                "continuous": scan.curve(0)[-0.7],
-                "linear": Estimate(fit, float(np.linalg.norm(nudged - fit))),
-            }
+            calm = {stress: _noise_free(stress) for stress in np.append(_CLOSE_STRESSES, 2.1)}
+            noisy = _measure([scan.curve(number) for number in range(4)], diagram)
+            controls = _measure([calm], Lattice(facilitation=0.38).bifurcation("stress", 1, 2.2))
+            return noisy | {f"{key}/control": estimate for key, estimate in controls.items()}
 
         summary = (
             "A smaller ζ is stronger noise, and D is how fast plants spread. Beyond the Maxwell point, any "
@@ -147,6 +157,30 @@ class Transition(Experiment):
         )
         chart = Chart("Steady biomass against stress", STRESS_AXIS, BIOMASS_AXIS, layers, summary)
         return Findings((chart,), {"steady-biomass": pd.DataFrame(scan.rows())}, measure)
+
+
+def _noise_free(stress: float) -> Estimate:
+    return Estimate(
+        max(state.state[0] for state in Lattice().equilibria_at(Lattice().settings(stress=stress)))
+    )
+
+
+def _measure(curves: list[dict[float, Estimate]], diagram: Bifurcation) -> dict[str, Estimate]:
+    """The claims, from curves of biomass by stress that run from the strongest noise to the weakest."""
+    left = max((curve[_PAST_MAXWELL] for curve in curves), key=lambda estimate: estimate.value)
+    weak = np.array([(stress, found.value, found.error or 0) for stress, found in curves[-1].items()])
+    first_bare = int((weak[:, 1] < 0.01 * weak[0, 1]).argmax())
+    stress, biomass, errors = weak[first_bare - 6 : first_bare + 1].T
+    fit = straightness(stress, biomass)
+    nudged = np.array([straightness(stress, biomass + nudge) for nudge in np.diag(errors)])
+    return {
+        "fold": Estimate(special_value(diagram, "fold")),
+        "maxwell": Estimate(special_value(diagram, "maxwell")),
+        "bound": left / _noise_free(_PAST_MAXWELL),
+        "continuous": curves[0][-0.7],
+        "linear": Estimate(fit, float(np.linalg.norm(nudged - fit))),
+        "linear/evidence": Estimate(biomass[-2], errors[-2]) / _noise_free(stress[-2]),
+    }
 
 
 def _label(model: Lattice) -> str:

@@ -5,13 +5,22 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from drylands.charts.bifurcation import branches
 from drylands.charts.chart import Chart, Layer, Line, Points, Rule
 from drylands.core.progress import Progress, finish
-from drylands.experiments.claims import Claim, Near
-from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.claims import (
+    AS_PRINTED,
+    OUR_READING,
+    Claim,
+    Measured,
+    Near,
+    Probe,
+    under,
+)
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Steps, setting
 from drylands.experiments.papers import WEISSMANN
 from drylands.experiments.tools.critical_point import DECAY_EXPONENT, find_critical_point
-from drylands.experiments.tools.drawing import branches, special_value
+from drylands.experiments.tools.drawing import special_value
 from drylands.experiments.tools.estimates import Estimate
 from drylands.experiments.tools.fronts import invasion
 from drylands.experiments.tools.lattice import BIOMASS_AXIS, STRESS_AXIS, maxwell_line
@@ -21,7 +30,8 @@ _STRESSES = np.union1d(np.round(np.arange(0, 1.95, 0.1), 2), np.round(np.arange(
 _FINE_SPACING, _DURATION, _FRONTS_SHARE = 0.1, 240, 0.75
 _FAINT = 0.05
 """The share of its value at α = 0 below which a speed counts as gone."""
-_CONTINUUM = "The formula is for continuous space, so sites are 0.1 apart; a front catches on sites 1 apart."
+_CONTINUUM = {OUR_READING: "The formula is for continuous space, so sites are 0.1 apart, and not 1."}
+_COARSE = Probe("With sites 1 apart, wider than the front")
 
 
 class FrontVelocity(Experiment):
@@ -38,20 +48,23 @@ class FrontVelocity(Experiment):
             "Without noise a front moves at the speed of Eq. 2",
             "Largest gap between the measured speed and the formula",
             Near(0, within=0.02),
-            reading=_CONTINUUM,
+            readings=_CONTINUUM,
+            control=_COARSE,
         ),
         Claim(
             "reverses",
             "Without noise the front turns round at the Maxwell point",
             "Least stress at which the desert advances",
             Near(1.778, within=0.02),
-            reading=_CONTINUUM,
+            readings=_CONTINUUM,
+            control=_COARSE,
         ),
         Claim(
             "together",
             "With noise, speed and biomass vanish at the same stress",
             "Critical stress, less the stress at which speed falls to 5% of its value at α = 0",
             Near(0, within=0.1),
+            control=Probe("Without noise"),
         ),
     )
 
@@ -150,8 +163,14 @@ class FrontVelocity(Experiment):
             stops = falls_to("noisy", level)
             blur = np.interp(stops, _STRESSES, table["noisy_error"])
             stop_error = (falls_to("noisy", level - blur) - falls_to("noisy", level + blur)) / 2
-            return without_noise("fine") | {
+            coarse = without_noise("coarse")
+            calm_stops = falls_to("coarse", _FAINT * table["coarse"].iloc[0])
+            return {
+                **without_noise("fine"),
+                **under(AS_PRINTED, coarse),
+                **{f"{key}/control": estimate for key, estimate in coarse.items()},
                 "together": critical - Estimate(stops, stop_error),
+                "together/control": Estimate(special_value(diagram, "fold") - calm_stops),
             }
 
         charts = (
@@ -171,6 +190,4 @@ class FrontVelocity(Experiment):
                 "This figure's time step of 0.01 makes the noise ten times rarer than in Fig. 1." + dies,
             ),
         )
-        return Findings(
-            charts, {"front-speed": table.reset_index()}, measure, partial(without_noise, "coarse")
-        )
+        return Findings(charts, {"front-speed": table.reset_index()}, measure)

@@ -8,8 +8,13 @@ import pandas as pd
 from drylands.charts.chart import Chart, Colour, Line, Points
 from drylands.core.description import Floats
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Claim, Near
-from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.claims import (
+    Claim,
+    Measured,
+    Near,
+    Standing,
+)
+from drylands.experiments.experiment import Effort, Experiment, Findings, LiveView, Steps, setting
 from drylands.experiments.papers import WILLIAMS
 from drylands.experiments.tools.estimates import Estimate, jackknife
 from drylands.experiments.williams.common import YEARS, runs
@@ -33,12 +38,17 @@ class GrowthAndFire(Experiment):
             "1.2 kg/m² each of grass and wood cover 60% and 20% of the ground",
             "Their cover",
             Near(0.8, 0.01),
+            uncounted=(Standing.TRIVIAL, "This is 0.6 + 0.2."),
         ),
         Claim(
             "fires",
             "Fires come at the rate that Eq. B1 sets",
             "Simulated fires over the number that the equation expects",
             Near(1, within=0.05),
+            uncounted=(
+                Standing.SELF_TEST,
+                "This checks our simulator against the equation that it was given.",
+            ),
         ),
     )
 

@@ -1,6 +1,5 @@
 """What the savanna's experiments share: the root threshold's reading, and the factorials of Table 2."""
 
-import dataclasses
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
@@ -10,9 +9,10 @@ import pandas as pd
 
 from drylands.charts.chart import Colour
 from drylands.core.description import Floats
-from drylands.core.progress import Progress
-from drylands.experiments.claims import Above, Claim, Near
-from drylands.experiments.experiment import Effort, Experiment, Steps, setting
+from drylands.core.parameters import Value
+from drylands.core.progress import Progress, per_piece, stage
+from drylands.experiments.claims import AS_PRINTED, Above, Claim, Near, Probe, under
+from drylands.experiments.experiment import Effort, Experiment, Probing, setting
 from drylands.experiments.papers import WILLIAMS
 from drylands.experiments.tools.degradation import GrassStatistics, grass_statistics
 from drylands.experiments.tools.estimates import GROUPS, Estimate, jackknife
@@ -28,14 +28,37 @@ FIRST_FACTORIAL = {
     "rainfall_mean": [350, 450, 550, 650],
     "rainfall_cv": np.round(np.arange(0, 0.81, 0.1), 1).tolist(),
 }
-_ROOTS_READING = "Roots for full growth R* is 0.6, our fit to the paper's Fig. 2, and not the tabled 0.2."
+_FITTED, AS_A_RATE = "Fitted R*", "As a rate"
+_READINGS = {
+    _FITTED: "It holds with R* = 0.6, our fit to the paper's Fig. 2, in place of the tabled 0.2.",
+    AS_A_RATE: "It holds with the tabled R* and resprouting read as a rate, (η + r) G, with nothing fitted.",
+}
+OTHER_READINGS: dict[str, dict[str, Value]] = {
+    AS_PRINTED: {"root_threshold": TABLED_ROOTS},
+    AS_A_RATE: {"root_threshold": TABLED_ROOTS, "resprouting": "rate"},
+}
+# About the rates and capacities of a year with 450 mm.
+_RAIN_BLIND = {"grass_rate": 1, "grass_capacity": 1.85, "wood_rate": 0.39, "wood_capacity": 2.75}
+NO_RAIN_EFFECT = Probe(
+    "With growth that ignores the rain",
+    {f"{name}_slope": 0 for name in _RAIN_BLIND}
+    | {f"{name}_intercept": level for name, level in _RAIN_BLIND.items()},
+)
+ONE_GRAZING = Probe("With grazing held at 0.3 in every case", {"grazing": 0.3})
 
 
 def claim(
-    key: str, statement: str, measure: str, test: Near | Above, unit: str = "", if_not: str = ""
+    key: str,
+    statement: str,
+    measure: str,
+    test: Near | Above,
+    unit: str = "",
+    *,
+    control: Probe | None = NO_RAIN_EFFECT,
+    **more: Any,
 ) -> Claim:
-    """A claim that is tested with our root threshold, and again with the paper's."""
-    return Claim(key, statement, measure, test, unit, _ROOTS_READING, if_not)
+    """A claim that is scored under all three readings of the savanna."""
+    return Claim(key, statement, measure, test, unit, _READINGS, control, **more)
 
 
 def runs(effort: Effort) -> int:
@@ -44,12 +67,13 @@ def runs(effort: Effort) -> int:
 
 class SavannaExperiment(Experiment):
     paper = WILLIAMS
+    _probing_share = 0.9
 
     root_threshold = setting(Savanna, "root_threshold", 0.6, 0.1, 1.2)
 
     def _model(self, **changes: Any) -> Savanna:
         own = {name: value for name, value in self.values().items() if name in Savanna.parameters()}
-        return Savanna(**own | changes)
+        return Savanna(**{**own, **changes, **self._forced})
 
     def _size(self, effort: Effort) -> str:
         return effort.pick(
@@ -57,49 +81,46 @@ class SavannaExperiment(Experiment):
             "1,000 runs of 100 years for each case, which is ten times the paper's.",
         )
 
-    def _steps(self, effort: Effort) -> Steps:
-        if self.changed_values():
-            yield from self._study(effort)
-            return
-        draw = tabled = None
-        for step in self._study(effort):
-            draw = step.result or draw
-            yield Progress(step.done / 2, step.result)
-        yield Progress(0.5, draw)
-        for step in type(self)(root_threshold=TABLED_ROOTS)._study(effort):
-            tabled = step.result or tabled
-            yield Progress(0.5 + step.done / 2)
-        assert draw is not None
-        assert tabled is not None
-        both = dataclasses.replace(draw(), measure_as_printed=tabled().measure)
-        yield Progress(1, lambda: both)
+    def _probe(self, effort: Effort) -> Probing:
+        probed = dict((yield from stage(self._reruns(effort), 0, 0.3)))
+        for start, (reading, changes) in zip((0.3, 0.65), OTHER_READINGS.items(), strict=True):
+            twin = self._forcing(changes)
+            probed |= under(reading, (yield from stage(twin._measured(effort), start, start + 0.1)))
+            probed |= under(reading, (yield from stage(twin._reruns(effort), start + 0.1, start + 0.35)))
+        yield Progress(1, probed)
 
-    def _study(self, effort: Effort) -> Steps:
-        """The experiment at this root threshold."""
-        raise NotImplementedError
+    def _factorial(self, levels: Mapping[str, Sequence[float]], **changes: Any) -> "Factorial":
+        return Factorial(self._model(**changes), levels, self._forced)
 
 
 class Factorial:
     """Grass statistics for every combination of `levels`. All cases meet the same weather."""
 
-    def __init__(self, model: Savanna, levels: Mapping[str, Sequence[float]]) -> None:
+    def __init__(
+        self, model: Savanna, levels: Mapping[str, Sequence[float]], forced: Mapping[str, Value]
+    ) -> None:
         self.model, self.levels = model, {name: list(values) for name, values in levels.items()}
+        self._forced = forced
         self._groups = np.full((GROUPS, len(GrassStatistics._fields), *map(len, levels.values())), np.nan)
 
-    def steps(self, effort: Effort, first: Callable[[dict[str, float]], bool] = bool) -> Iterator[float]:
-        """Simulate, yielding the share done. Cases that `first` picks come before the others."""
+    def steps(
+        self, effort: Effort, first: Callable[[dict[str, float]], bool] = bool
+    ) -> Iterator[Progress[None]]:
+        """Simulate. Cases that `first` picks come before the others."""
         cases = [
             dict(zip(self.levels, values, strict=True)) for values in itertools.product(*self.levels.values())
         ]
-        model = self.model.replace()
-        for done, case in enumerate(sorted(cases, key=lambda each: not first(each)), 1):
-            model.update(**case)
-            grass = model.simulate(YEARS, runs(effort), effort.seed, threads=effort.threads)[
-                "grass"
-            ].to_numpy()
-            by_run = np.array(grass_statistics(grass, model.critical_grass))
-            self._groups[..., *self._index(case)] = by_run.reshape(len(by_run), GROUPS, -1).mean(axis=2).T
-            yield done / len(cases)
+        cases.sort(key=lambda case: not first(case))
+        # The statistics cost about as much again as the runs.
+        size = per_piece(2 * self.model.cost * YEARS * runs(effort))
+        for start in range(0, len(cases), size):
+            batch = cases[start : start + size]
+            table = [{**case, **self._forced} for case in batch]
+            years = self.model.factorial(table, YEARS, runs(effort), effort.seed, threads=effort.threads)
+            for case, grass in zip(batch, years["grass"].to_numpy(), strict=True):
+                by_run = np.array(grass_statistics(grass, self.model.critical_grass))
+                self._groups[..., *self._index(case)] = by_run.reshape(len(by_run), GROUPS, -1).mean(axis=2).T
+            yield Progress((start + len(batch)) / len(cases))
 
     def _index(self, case: Mapping[str, float]) -> tuple[int | slice, ...]:
         return tuple(

@@ -6,10 +6,15 @@ import numpy as np
 import pandas as pd
 
 from drylands.charts.chart import Band, Chart, Colour, Layer, Line
+from drylands.core.description import Floats
 from drylands.core.parameters import Count
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Above
-from drylands.experiments.experiment import Effort, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.claims import (
+    Above,
+    Measured,
+    Probe,
+)
+from drylands.experiments.experiment import Effort, Findings, LiveView, Steps, setting
 from drylands.experiments.tools.estimates import Estimate
 from drylands.experiments.williams.common import (
     CV_AXIS,
@@ -23,7 +28,20 @@ from drylands.models.savanna.model import Savanna
 
 CVS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5)
 _LAST_YEARS = 40
+_FLAT = 0.001
 _PERIOD_COLOURS: tuple[Colour, ...] = ("blue", "orange")
+
+
+def _turns(cycle: Floats) -> Floats:
+    """The years of one cycle's low and peak, then of its passing halfway up and halfway down."""
+    if np.ptp(cycle) < _FLAT:
+        return np.full(4, np.nan)
+    above, low = cycle - (cycle.min() + cycle.max()) / 2, cycle.argmin()
+    # From the low onwards, so that it passes halfway up first and halfway down last.
+    above = np.append(np.roll(above, -low), above[low])
+    passed = np.flatnonzero(np.diff(above > 0))[[0, -1]]
+    halfway = low + passed + above[passed] / (above[passed] - above[passed + 1])
+    return np.array([low, cycle.argmax(), *halfway])
 
 
 class CycleExperiment(SavannaExperiment):
@@ -56,7 +74,6 @@ class PureCycles(CycleExperiment):
             "CV 0 less CV 0.5",
             Above(0),
             "kg/m²",
-            "Recolonisation props the grass up through the long dry spell, and the long wet one restores it.",
         ),
         claim(
             "minimum",
@@ -80,6 +97,20 @@ class PureCycles(CycleExperiment):
             "kg/m²",
         ),
         claim(
+            "slower-growth",
+            "Growth lags further behind the rain than decay does",
+            "Years from the rain's low to the grass's low, less those from peak to peak, at 33 years and "
+            "CV 0.4",
+            # These are whole years, so a difference of one may be rounding.
+            Above(1),
+            "years",
+            other=Probe(
+                "The same from when each passes halfway, on the way up and on the way down",
+                test=Above(0),
+                unit="years",
+            ),
+        ),
+        claim(
             "flatter",
             "A stronger cycle flattens the loop",
             "Slope of grass against rain at CV 0.1 less that at 0.5, mean of both cycles",
@@ -91,7 +122,7 @@ class PureCycles(CycleExperiment):
     def _size(self, effort: Effort) -> str:
         return "As in the paper, the last 40 of 100 years. Nothing is random here."
 
-    def _study(self, effort: Effort) -> Steps:
+    def _steps(self, effort: Effort) -> Steps:
         paths = {}
         for period, view in zip(self._periods(), self.live_views(), strict=True):
             for cv in CVS:
@@ -129,7 +160,10 @@ class PureCycles(CycleExperiment):
         def measure() -> Measured:
             fall = summary.xs(0.0, level=1) - summary.xs(0.5, level=1)
             trend, cycle = np.gradient(rain[33][0.4])[1:34], grass[33][0.4].iloc[1:34]
+            lags = (_turns(cycle.to_numpy()) - _turns(rain[33][0.4].to_numpy()[1:34]) + 33 / 2) % 33 - 33 / 2
             return {
+                "slower-growth": Estimate(lags[0] - lags[1]),
+                "slower-growth/other": Estimate(lags[2] - lags[3]),
                 "mean-5": Estimate(fall.loc[5, "mean"]),
                 "mean-33": Estimate(fall.loc[33, "mean"]),
                 "minimum": Estimate(fall["min"].min()),

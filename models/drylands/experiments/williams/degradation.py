@@ -9,10 +9,21 @@ from drylands.charts.chart import Chart, Line, Map
 from drylands.core.description import Floats
 from drylands.core.parameters import Switch
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Above, Below
-from drylands.experiments.experiment import Effort, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.claims import (
+    Above,
+    Below,
+    Measured,
+)
+from drylands.experiments.experiment import Effort, Findings, LiveView, Steps, setting
 from drylands.experiments.tools.degradation import GrassStatistics
-from drylands.experiments.williams.common import CV_AXIS, FIRST_FACTORIAL, Factorial, SavannaExperiment, claim
+from drylands.experiments.williams.common import (
+    CV_AXIS,
+    FIRST_FACTORIAL,
+    ONE_GRAZING,
+    Factorial,
+    SavannaExperiment,
+    claim,
+)
 from drylands.models.savanna.model import Savanna
 
 _DRY, _WET, _LIGHT, _HEAVY = 350, 650, 0.1, 0.7
@@ -31,7 +42,11 @@ class Degradation(SavannaExperiment):
     summary = "Erratic rain lengthens bad spells on lightly grazed land, but can end them on overgrazed land."
     claims = (
         claim(
-            "grazing", "Grazing makes degradation more frequent", f"Grazing 0.7 less 0.1, {_WHOLE}", Above(0)
+            "grazing",
+            "Grazing makes degradation more frequent",
+            f"Grazing 0.7 less 0.1, {_WHOLE}",
+            Above(0),
+            control=ONE_GRAZING,
         ),
         claim("erratic", "Variable rain makes it more frequent", f"CV 0.8 less CV 0, {_WHOLE}", Above(0)),
         claim(
@@ -42,6 +57,7 @@ class Degradation(SavannaExperiment):
             "Its frequency depends less on variability under heavy grazing",
             "Effect of CV at grazing 0.1 less that at 0.7",
             Above(0),
+            control=ONE_GRAZING,
         ),
         claim(
             "dry-numb",
@@ -50,7 +66,12 @@ class Degradation(SavannaExperiment):
             Above(0),
         ),
         claim(
-            "long-grazed", "Spells last longer under heavy grazing", "Grazing 0.7 less 0.1", Above(0), "years"
+            "long-grazed",
+            "Spells last longer under heavy grazing",
+            "Grazing 0.7 less 0.1",
+            Above(0),
+            "years",
+            control=ONE_GRAZING,
         ),
         claim("long-dry", "Spells last longer in a dry climate", "350 mm less 650 mm", Above(0), "years"),
         claim(
@@ -78,10 +99,10 @@ class Degradation(SavannaExperiment):
             for title, grazing in (("Light grazing", _LIGHT), ("Heavy grazing", _HEAVY))
         )
 
-    def _study(self, effort: Effort) -> Steps:
-        factorial = Factorial(self._model(), FIRST_FACTORIAL)
-        for done in factorial.steps(effort, lambda case: case["rainfall_mean"] in (_DRY, _WET)):
-            yield Progress(done, partial(self._findings, factorial))
+    def _steps(self, effort: Effort) -> Steps:
+        factorial = self._factorial(FIRST_FACTORIAL)
+        for step in factorial.steps(effort, lambda case: case["rainfall_mean"] in (_DRY, _WET)):
+            yield Progress(step.done, partial(self._findings, factorial))
 
     def _findings(self, factorial: Factorial) -> Findings:
         cvs, grazing = FIRST_FACTORIAL["rainfall_cv"], FIRST_FACTORIAL["grazing"]

@@ -9,10 +9,20 @@ from drylands.charts.chart import Chart, Line, Rule
 from drylands.core.description import Floats
 from drylands.core.parameters import Switch
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Above
-from drylands.experiments.experiment import Effort, Findings, LiveView, Measured, Steps, setting
-from drylands.experiments.tools.estimates import GROUPS, jackknife
-from drylands.experiments.williams.common import GRASS_AXIS, YEARS, SavannaExperiment, claim, runs
+from drylands.experiments.claims import (
+    Above,
+    Measured,
+    Probe,
+)
+from drylands.experiments.experiment import Effort, Findings, LiveView, Steps, setting
+from drylands.experiments.tools.estimates import GROUPS, Estimate, jackknife
+from drylands.experiments.williams.common import (
+    GRASS_AXIS,
+    YEARS,
+    SavannaExperiment,
+    claim,
+    runs,
+)
 from drylands.models.savanna.model import Savanna
 
 _CLIMATES = ((350, 0.2), (350, 0.6), (650, 0.2), (650, 0.6))
@@ -58,29 +68,30 @@ class Distributions(SavannaExperiment):
         claim(
             "lower",
             "More variable rain shifts it to lower values",
-            "Mean fall of the median from CV 0.2 to 0.6; the mode is an artefact of recolonisation",
+            "Mean fall of the median from CV 0.2 to 0.6",
             Above(0),
             "kg/m²",
+            other=Probe("The same for the highest peak, which recolonisation can pin at 0.3"),
         ),
         claim(
             "sensitive",
             "It is less sensitive to variability in the wetter climate",
             "Share of the distribution that moves at 350 mm, less that at 650 mm",
             Above(0),
-            if_not="At 350 mm the grass is often at the level to which recolonisation restores it, so it has "
-            "little room to fall.",
         ),
         claim(
             "fire",
             "Fires cause the peak near zero",
             "Share of years below 0.125 kg/m² that had a fire",
             Above(0.5),
+            control=Probe("With fires that burn no grass", {"grass_combustion": 0}),
         ),
         claim(
             "reset",
             "Recolonisation makes a peak at 0.3 kg/m²",
             "Height there over the mean of its neighbours, at 350 mm and CV 0.6",
             Above(1),
+            control=Probe("Without recolonisation", {"recolonisation": False}),
         ),
     )
 
@@ -93,7 +104,7 @@ class Distributions(SavannaExperiment):
             for rain, cv in _CLIMATES
         )
 
-    def _study(self, effort: Effort) -> Steps:
+    def _steps(self, effort: Effort) -> Steps:
         counts, burnt = np.zeros((2, GROUPS, len(_CLIMATES), _CENTRES.size))
         for number, view in enumerate(self.live_views()):
             years = view.model.simulate(YEARS, runs(effort), effort.seed, threads=effort.threads)
@@ -121,10 +132,12 @@ class Distributions(SavannaExperiment):
             return 2 * middle / (left + right)
 
         def measure() -> Measured:
+            modes = _CENTRES[density.argmax(axis=1)]
             lowest = np.column_stack([each[..., :3].sum(axis=(1, 2)) for each in (burnt, counts)])
             return {
                 "broader": jackknife(lambda rows: _spread(rows)[2] - _spread(rows)[0], counts),
                 "lower": jackknife(lambda rows: np.mean(_medians(rows)[::2] - _medians(rows)[1::2]), counts),
+                "lower/other": Estimate(np.mean(modes[::2] - modes[1::2])),
                 "sensitive": jackknife(lambda rows: -np.diff(_changes(rows))[0], counts),
                 "fire": jackknife(lambda rows: rows[:, 0].sum() / rows[:, 1].sum(), lowest),
                 "reset": jackknife(peak, counts),

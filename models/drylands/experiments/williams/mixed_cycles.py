@@ -2,16 +2,26 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from drylands.charts.chart import Chart, Line
 from drylands.core.description import Floats
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Above, Near
-from drylands.experiments.experiment import Effort, Findings, Measured, Steps
+from drylands.experiments.claims import (
+    Above,
+    Measured,
+    Near,
+    Probe,
+)
+from drylands.experiments.experiment import Effort, Findings, Steps
 from drylands.experiments.tools.degradation import GrassStatistics
-from drylands.experiments.williams.common import RISING_COLOURS, Factorial, claim
+from drylands.experiments.williams.common import (
+    RISING_COLOURS,
+    Factorial,
+    claim,
+)
 from drylands.experiments.williams.cycles import CVS, CycleExperiment
 
 _SHARES = (0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
@@ -22,10 +32,10 @@ _SECOND_FACTORIAL = {
     "rainfall_cv": CVS[1:5],
 }
 _FIGURE_SHARE = 0.11
-_LONG_WET_SPELL = (
-    "The long cycle starts with its wet spell, which gives grass time to grow, and recolonisation carries "
-    "it through the dry one."
-)
+_PROPPED_UP: dict[str, Any] = {
+    "if_not": "Recolonisation props the grass up through the long dry spell.",
+    "evidence": Probe("The same without recolonisation", {"recolonisation": False}),
+}
 Reader = Callable[..., GrassStatistics]
 
 
@@ -56,7 +66,7 @@ class MixedCycles(CycleExperiment):
                 "No cycle less all cycle, at CV 0.4",
                 Above(0),
                 "kg/m²",
-                _LONG_WET_SPELL,
+                **_PROPPED_UP if period == 33 else {},
             )
             for period in (5, 33)
         ),
@@ -80,7 +90,7 @@ class MixedCycles(CycleExperiment):
             "The cycle's length has little effect on mean grass",
             "Mean at 33 years over that at 5",
             Near(1, within=0.1),
-            if_not=_LONG_WET_SPELL,
+            control=Probe("With twice the variability", {"rainfall_cv": 0.8}),
         ),
         claim(
             "worst",
@@ -88,21 +98,19 @@ class MixedCycles(CycleExperiment):
             "Mean at 5 years less that at 33, with all cycle at CV 0.4, averaged over the second factorial",
             Above(0),
             "kg/m²",
-            _LONG_WET_SPELL,
+            **_PROPPED_UP,
         ),
     )
 
-    def _study(self, effort: Effort) -> Steps:
-        model, cycles = self._model(fire=False), {"cycle_period": self._periods(), "cycle_share": _SHARES}
-        figure, whole = (
-            Factorial(model, {"rainfall_cv": CVS} | cycles),
-            Factorial(model, _SECOND_FACTORIAL | cycles),
-        )
+    def _steps(self, effort: Effort) -> Steps:
+        cycles = {"cycle_period": self._periods(), "cycle_share": _SHARES}
+        figure = self._factorial({"rainfall_cv": CVS} | cycles, fire=False)
+        whole = self._factorial(_SECOND_FACTORIAL | cycles, fire=False)
         draw = partial(self._findings, figure, whole)
-        for done in figure.steps(effort):
-            yield Progress(_FIGURE_SHARE * done, draw)
-        for done in whole.steps(effort):
-            yield Progress(_FIGURE_SHARE + (1 - _FIGURE_SHARE) * done, draw)
+        for step in figure.steps(effort):
+            yield Progress(_FIGURE_SHARE * step.done, draw)
+        for step in whole.steps(effort):
+            yield Progress(_FIGURE_SHARE + (1 - _FIGURE_SHARE) * step.done, draw)
 
     def _findings(self, figure: Factorial, whole: Factorial) -> Findings:
         panels = tuple(

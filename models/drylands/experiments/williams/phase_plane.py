@@ -1,24 +1,44 @@
 """Fig. 2: isoclines, separatrix and bifurcation under steady rain."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from drylands.charts.bifurcation import branches
 from drylands.charts.chart import Chart, Colour, Line, Points
 from drylands.core.description import Floats
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Above, Claim, Near
-from drylands.experiments.experiment import Effort, Findings, LiveView, Measured, Steps, setting
-from drylands.experiments.tools.drawing import branches, special_value
+from drylands.experiments.claims import (
+    AS_PRINTED,
+    Above,
+    Claim,
+    Measured,
+    Near,
+    Probe,
+    Standing,
+)
+from drylands.experiments.experiment import Effort, Findings, LiveView, Probing, Steps, setting
+from drylands.experiments.tools.drawing import special_value
 from drylands.experiments.tools.estimates import Estimate
-from drylands.experiments.williams.common import GRASS_AXIS, TABLED_ROOTS, SavannaExperiment, claim
+from drylands.experiments.williams.common import (
+    AS_A_RATE,
+    GRASS_AXIS,
+    ONE_GRAZING,
+    OTHER_READINGS,
+    TABLED_ROOTS,
+    SavannaExperiment,
+    claim,
+)
 from drylands.models.savanna.model import Savanna
 
 _RAINS = (200, 415, 1000)
 _RAIN_COLOURS: tuple[Colour, ...] = ("gold", "orange", "blue")
 _HEAVIER = 0.1
 _DIVIDE = "Divide between fates"
+_BASIN = "Share of starts, with grass and roots up to 1 kg/m², that lose their grass"
+_FITTED = Standing.FITTED, "We chose R* = 0.6 to make this hold."
 
 
 def _with_settled_wood(model: Savanna, grass: Floats, roots: Floats) -> Floats:
@@ -61,6 +81,16 @@ def separatrix(model: Savanna, top: float) -> Floats:
     return direction * np.where(high < top, high, np.nan)
 
 
+def extinction_basin(model: Savanna) -> float:
+    """The share of starts that lose their grass, with grass and roots up to 1 and wood at equilibrium."""
+    # The basin can be a sliver by bare soil, so the grid is finest there.
+    edges = np.linspace(0, 1, 41) ** 2
+    grass, roots = (axis.ravel() for axis in np.meshgrid(*[(edges[1:] + edges[:-1]) / 2] * 2))
+    start = dict(zip(("grass", "roots", "wood"), _with_settled_wood(model, grass, roots), strict=True))
+    end = model.simulate(600, grass.size, 0, every=600, initial=start, threads=1)["grass"].to_numpy()[:, -1]
+    return float(np.outer(np.diff(edges), np.diff(edges)).ravel() @ (end < 1e-4))
+
+
 class PhasePlane(SavannaExperiment):
     key = "williams-fig2"
     figure = "Fig. 2"
@@ -72,18 +102,42 @@ class PhasePlane(SavannaExperiment):
             "Table 1's values give the two stable states of Fig. 2",
             "Stable states at 415 mm and grazing 0.2, with R* = 0.2",
             Near(2, 0),
-            if_not="With so low a root threshold, grass always regrows at the paper's grazing rates.",
+            uncounted=(Standing.DUPLICATE, "This repeats the claim of two stable states at 415 mm."),
         ),
-        claim("415", "There are two stable states at 415 mm", "Stable states at grazing 0.2", Near(2, 0)),
-        claim("1000", "There are two stable states at 1000 mm", "Stable states at grazing 0.2", Near(2, 0)),
-        claim("200", "At 200 mm no grass can last", "Stable states with grass at grazing 0.2", Near(0, 0)),
+        claim(
+            "415",
+            "There are two stable states at 415 mm",
+            "Stable states at grazing 0.2",
+            Near(2, 0),
+            control=None,
+            uncounted=_FITTED,
+        ),
+        claim(
+            "1000",
+            "There are two stable states at 1000 mm",
+            "Stable states at grazing 0.2",
+            Near(2, 0),
+            control=None,
+            uncounted=_FITTED,
+        ),
+        claim(
+            "200",
+            "At 200 mm no grass can last",
+            "Stable states with grass at grazing 0.2",
+            Near(0, 0),
+            control=None,
+            uncounted=_FITTED,
+        ),
         claim(
             "wet",
             "At 1000 mm grass settles at 2.4 kg/m²",
             "Upper state",
             Near(2.4, 0.24),
             "kg/m²",
-            "Table 1's capacities allow no more beside wood, with our R* or with the tabled one.",
+            if_not="Wood takes too much of Table 1's capacity to leave that much grass.",
+            evidence=Probe(
+                "The same with wood that takes no water", {"wood_on_grass": 0}, Above(2.4), "kg/m²"
+            ),
         ),
         claim(
             "fold",
@@ -91,7 +145,7 @@ class PhasePlane(SavannaExperiment):
             "Rain at the tipping point",
             Near(420, 42),
             "mm",
-            "Our R* was fitted to the kinds of state that the text describes, and not to this number.",
+            control=Probe("With grazing 0.2", {"grazing": 0.2}),
         ),
         claim(
             "shift",
@@ -99,6 +153,22 @@ class PhasePlane(SavannaExperiment):
             "Tipping point at grazing 0.3 less that at 0.2",
             Above(0),
             "mm",
+            control=ONE_GRAZING,
+        ),
+        claim(
+            "wet-basin",
+            "More rain shrinks the basin that leads to extinction",
+            f"{_BASIN} at 415 mm, less that at 1000 mm",
+            Above(0),
+            "%",
+        ),
+        claim(
+            "grazed-basin",
+            "Heavier grazing widens the basin that leads to extinction",
+            f"{_BASIN} at grazing 0.3, less that at 0.2, at 415 mm",
+            Above(0),
+            "%",
+            control=ONE_GRAZING,
         ),
     )
 
@@ -116,12 +186,38 @@ class PhasePlane(SavannaExperiment):
     def _size(self, effort: Effort) -> str:
         return "Nothing is random here. Grazing is the caption's 0.2, where the paper's text says 0.1."
 
-    def _study(self, effort: Effort) -> Steps:
+    def _steps(self, effort: Effort) -> Steps:
         planes = []
         for rain in _RAINS:
             planes.append(self._plane(self._calm(rain)))
             yield Progress(len(planes) / 4)
         yield Progress(1, partial(self._findings, planes))
+
+    def _measured(self, effort: Effort) -> Probing:
+        yield Progress(1, self._measure())
+
+    def _measure(self) -> Measured:
+        def stable(rain: float, **changes: float) -> pd.Series:
+            return self._calm(rain, **changes).equilibria().query("stable")["grass"]
+
+        light, heavy = (
+            self._calm(415, grazing=rate) for rate in (self.grazing, round(self.grazing + _HEAVIER, 6))
+        )
+        light_fold, heavy_fold = (
+            special_value(model.bifurcation("rainfall_mean", 100, 1000), "fold") for model in (light, heavy)
+        )
+        basin = extinction_basin(light)
+        return {
+            "tabled": Estimate(len(stable(415, root_threshold=TABLED_ROOTS))),
+            "415": Estimate(len(stable(415))),
+            "1000": Estimate(len(stable(1000))),
+            "200": Estimate((stable(200) > 0).sum()),
+            "wet": Estimate(stable(1000).max()),
+            "fold": Estimate(heavy_fold),
+            "shift": Estimate(heavy_fold - light_fold),
+            "wet-basin": Estimate(100 * (basin - extinction_basin(self._calm(1000)))),
+            "grazed-basin": Estimate(100 * (extinction_basin(heavy) - basin)),
+        }
 
     def _plane(self, model: Savanna) -> Chart:
         states = model.equilibria()
@@ -155,7 +251,7 @@ class PhasePlane(SavannaExperiment):
         colours: tuple[Colour, ...] = ("green", "orange")
         rates = self.grazing, round(self.grazing + _HEAVIER, 6)
 
-        def diagram_chart(title: str, summary: str, **changes: float) -> Chart:
+        def diagram_chart(title: str, summary: str, **changes: Any) -> Chart:
             layers = tuple(
                 line
                 for rate, colour in zip(rates, colours, strict=True)
@@ -166,24 +262,6 @@ class PhasePlane(SavannaExperiment):
                 )
             )
             return Chart(title, "Rain (mm a year)", GRASS_AXIS, layers, summary)
-
-        def stable(rain: float, **changes: float) -> pd.Series:
-            return self._calm(rain, **changes).equilibria().query("stable")["grass"]
-
-        def measure() -> Measured:
-            light, heavy = (
-                special_value(self._calm(415, grazing=rate).bifurcation("rainfall_mean", 100, 1000), "fold")
-                for rate in rates
-            )
-            return {
-                "tabled": Estimate(len(stable(415, root_threshold=TABLED_ROOTS))),
-                "415": Estimate(len(stable(415))),
-                "1000": Estimate(len(stable(1000))),
-                "200": Estimate((stable(200) > 0).sum()),
-                "wet": Estimate(stable(1000).max()),
-                "fold": Estimate(heavy),
-                "shift": Estimate(heavy - light),
-            }
 
         divides = tuple(
             Line(layer.x, layer.y, f"{rain} mm", colour, "dashed")
@@ -201,8 +279,13 @@ class PhasePlane(SavannaExperiment):
             diagram_chart(
                 f"The same with the tabled R* = {TABLED_ROOTS:g}",
                 "The paper's Table 1 gives this, and not its own Fig. 2.",
-                root_threshold=TABLED_ROOTS,
+                **OTHER_READINGS[AS_PRINTED],
+            ),
+            diagram_chart(
+                "The tabled R*, with resprouting as a rate",
+                "This reading has a tipping point with nothing fitted.",
+                **OTHER_READINGS[AS_A_RATE],
             ),
         )
         table = pd.concat(self._calm(rain).equilibria().assign(rainfall_mm=rain) for rain in _RAINS)
-        return Findings(charts, {"equilibria": table}, measure)
+        return Findings(charts, {"equilibria": table}, self._measure)

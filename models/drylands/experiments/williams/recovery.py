@@ -8,11 +8,22 @@ import pandas as pd
 
 from drylands.charts.chart import Chart, Line
 from drylands.core.progress import Progress
-from drylands.experiments.claims import Above, Below
-from drylands.experiments.experiment import Effort, Findings, LiveView, Measured, Steps, setting
+from drylands.experiments.claims import (
+    Above,
+    Below,
+    Measured,
+    Probe,
+)
+from drylands.experiments.experiment import Effort, Findings, LiveView, Steps, setting
 from drylands.experiments.tools.degradation import RECOVERY_YEARS, recoveries
 from drylands.experiments.tools.estimates import GROUPS, Estimate, from_leaving_out
-from drylands.experiments.williams.common import RISING_COLOURS, YEARS, SavannaExperiment, claim, runs
+from drylands.experiments.williams.common import (
+    RISING_COLOURS,
+    YEARS,
+    SavannaExperiment,
+    claim,
+    runs,
+)
 from drylands.models.savanna.model import Savanna
 
 _RAIN_EDGES = np.arange(400.0, 1001.0, 100.0)
@@ -58,6 +69,7 @@ class Recovery(SavannaExperiment):
             "Later grass for each kg/m² of wood",
             Below(0),
             "kg/m²",
+            control=Probe("With wood that takes no water from grass", {"wood_on_grass": 0}),
         ),
         claim(
             "rain", "Grass recovers further with more rain", "Later grass for each 100 mm", Above(0), "kg/m²"
@@ -67,7 +79,7 @@ class Recovery(SavannaExperiment):
             "Much wood suppresses recovery strongly, even in wet years",
             "Recovery with over 2 kg/m² of wood as a share of that with under 1.5, in decades above 650 mm",
             Below(0.5),
-            if_not="Wood slows the grass, but by less than half.",
+            control=Probe("With the wood shuffled among the failures"),
         ),
     )
 
@@ -84,7 +96,7 @@ class Recovery(SavannaExperiment):
     def _size(self, effort: Effort) -> str:
         return f"{super()._size(effort)} Variability is the text's 0.6, where the paper's caption says 0.7."
 
-    def _study(self, effort: Effort) -> Steps:
+    def _steps(self, effort: Effort) -> Steps:
         ranch, wet = (view.model for view in self.live_views())
         names = ["grass", "wood", "rainfall"]
         case = ranch.simulate(YEARS, seed=effort.seed).isel(run=0)[names].to_dataframe()[names]
@@ -121,7 +133,9 @@ class Recovery(SavannaExperiment):
             )
 
         def measure() -> Measured:
+            shuffled = events.assign(wood=np.random.default_rng(0).permutation(events["wood"]))
             return {
+                "strongly/control": _estimate(share, shuffled),
                 "wood": _estimate(lambda rows: _effects(rows)[0], events),
                 "rain": _estimate(lambda rows: _effects(rows)[1], events),
                 "strongly": _estimate(share, events),
