@@ -180,7 +180,10 @@ def test_one_month_of_each_year_is_not_taken_for_the_year():
 
 def test_running_totals_are_noticed():
     rows = (f"{year},{month},{30 * month}" for year in (2001, 2002) for month in range(1, 13))
-    assert "running totals" in read_rainfall("\n".join(["Year,Month,Rain (mm)", *rows])).notes[0]
+    text = "\n".join(["Year,Month,Rain (mm)", *rows])
+    with pytest.raises(InputError, match="running totals"):
+        read_rainfall(text)
+    assert "running totals" in read_rainfall(text, step="monthly").notes[0]
 
 
 def test_a_question_survives_pickling():

@@ -162,10 +162,11 @@ def _ghcn_daily(data: bytes) -> Sheet:
     months = np.frombuffer(b"".join(lines), layout)
     codes, distinct = pd.factorize(months["days"].ravel())
     days = [day.decode(errors="replace") for day in distinct.view("S8")]
-    values = np.array(["failed check" if day[6:7].strip() else tidy(day[:5]) for day in days], object)
+    pairs = np.array([(tidy(day[:5]), tidy(day[6:7])) for day in days], object)  # Value and quality flag.
     labels = [months[name].astype(str).astype(object) for name in ("station", "year", "month", "element")]
-    cells = np.column_stack([*labels, values[codes].reshape(-1, 31)])
-    headings = ("Station", "Year", "Month", "Element", *(f"Day {day}" for day in range(1, 32)))
+    cells = np.column_stack([*labels, pairs[codes].reshape(-1, 62)])
+    by_day = (name for day in range(1, 32) for name in (f"Day {day}", "Q flag"))
+    headings = ("Station", "Year", "Month", "Element", *by_day)
     return Sheet("", [tuple(cells[0])], folds={0: Fold(cells[1:])}, headings=headings, fixed_unit="0.1 mm")
 
 

@@ -44,6 +44,8 @@ def read_rainfall(
         amounts, found = read_amounts(netcdf, picked, notes), _found(netcdf, picked)
     periods, calendar = amounts.periods, amounts.calendar
     step = cast(Step, periods.step.removeprefix("sub-"))
+    if step != "annual":
+        totals.check_not_running(periods.start, calendar.month(periods.start), amounts.values, False, notes)
     unit = settle_unit(amounts, told, notes)
     rain = amounts.millimetres(unit)
     if not np.allclose(rain, amounts.values * unit.millimetres, equal_nan=True):
@@ -78,18 +80,14 @@ def read_rainfall(
 
 
 def _possible(rain: Floats, step: Step, unit: Unit, notes: list[str]) -> Floats:
-    below, beyond = rain < -_ROUNDING_MM, rain > totals.RECORD_RAIN[step]
+    below = rain < -_ROUNDING_MM
     if len(np.unique(rain[below])) > max(5, 0.1 * len(rain)):
         raise InputError("Many values are below zero, so they are not amounts of rain. Are they anomalies?")
-    if np.count_nonzero(beyond) > max(1, 0.2 * np.count_nonzero(rain > 0)):
-        raise InputError(f"Read in {unit}, many values exceed the world record. Check the variable and unit.")
-    changes = np.diff(rain[np.isfinite(rain)])
-    if step != "annual" and np.count_nonzero(changes > 0) > 10 * (np.count_nonzero(changes < 0) + 1):
-        notes.append("The values hardly ever fall. Check that they are not running totals.")
-    for wrong, words in ((below, "below zero"), (beyond, "above the world record")):
-        if wrong.any():
-            notes.append(f"Values {words} count as missing: {np.count_nonzero(wrong):,}.")
-    return np.where(below | beyond, np.nan, np.maximum(rain, 0))
+    if below.any():
+        notes.append(f"Values below zero count as missing: {np.count_nonzero(below):,}.")
+    rain = np.where(below, np.nan, np.maximum(rain, 0))
+    totals.remove_impossible(rain, step, unit, notes)
+    return rain
 
 
 def _whole_days(rain: Floats, periods: Periods, notes: list[str]) -> tuple[Floats, Periods]:

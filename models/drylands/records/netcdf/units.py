@@ -10,7 +10,7 @@ from drylands.core.errors import quoted
 from drylands.core.wording import figure
 from drylands.records.netcdf.times import DAY, Calendar, Periods
 from drylands.records.questions import AmbiguousFileError
-from drylands.records.rain.units import Unit
+from drylands.records.rain.units import DRY, WET, WETTEST, Unit
 
 _DEPTHS = {
     "0.1 mm": r"0\.1 ?mm",
@@ -31,8 +31,6 @@ _PERIODS = {
 }
 _MINUTES = {"second": 1 / 60, "minute": 1, "hour": 60, "day": DAY}
 _OWN_PERIOD = {"daily": "day", "five-day": "pentad", "ten-day": "dekad", "monthly": "month", "annual": "year"}
-# In mm a year. Few places lie outside the first two, and none beyond the third.
-_DRY, _WET, _WETTEST = 20, 5_000, 12_000
 
 
 def parse_cf_unit(text: str) -> Unit | None:
@@ -78,8 +76,7 @@ class Amounts:
             return depths
         if unit.per == "month" and periods.step == "annual":
             return depths * 12
-        if unit.per in ("month", "year"):
-            span = 1 if unit.per == "month" else 12
+        if span := unit.months:
             first = self.calendar.month(periods.start) // span * span
             minutes = self.calendar.start(first + span) - self.calendar.start(first)
             return depths * (periods.end - periods.start) / minutes
@@ -109,7 +106,7 @@ def settle_unit(amounts: Amounts, told: Unit | None, notes: list[str]) -> Unit:
         )
         rivals = [*usual, Unit("0.1 mm"), Unit("cm")]
         raise _question(
-            amounts, f"The file {problem}.", [usual[0], *_believable(amounts, rivals, 1, _WETTEST)]
+            amounts, f"The file {problem}.", [usual[0], *_believable(amounts, rivals, 1, WETTEST)]
         )
     unit = stated
     if amounts.ecmwf and stated == Unit("m") and step == "monthly" and amounts.method != "sum":
@@ -117,17 +114,17 @@ def settle_unit(amounts: Amounts, told: Unit | None, notes: list[str]) -> Unit:
         notes.append("ERA5's monthly means are metres a day, though the file says only metres.")
     if doubt := _doubt(amounts, stated, unit):
         problem, rival = doubt
-        if amounts.yearly(rival) < _WETTEST and not np.isclose(amounts.yearly(rival), amounts.yearly(unit)):
+        if amounts.yearly(rival) < WETTEST and not np.isclose(amounts.yearly(rival), amounts.yearly(unit)):
             raise _question(amounts, problem, [unit, rival])
     yearly = amounts.yearly(unit)
-    if yearly > _WET or 0 < yearly < (1 if stated.per else _DRY):
+    if yearly > WET or 0 < yearly < (1 if stated.per else DRY):
         rivals = [Unit(unit.depth, per) for per in ("", "day", "hour", "second")]
         # A place may well be very wet or very dry, so only a slip that people really make is a rival.
-        if yearly > _WETTEST or yearly < 1:
+        if yearly > WETTEST or yearly < 1:
             rivals += [*usual[:2], *usual[4:6], Unit("0.1 mm")]
         elif unit.per == "second":
             rivals = []
-        if rivals := _believable(amounts, rivals, _DRY, _WET):
+        if rivals := _believable(amounts, rivals, DRY, WET):
             problem = (
                 f"Read in {unit}, the rain comes to {_total_text(yearly)}, which few places or none have."
             )

@@ -8,6 +8,7 @@ from drylands.core.errors import InputError
 from drylands.records.questions import AmbiguousFileError
 from drylands.records.rain.totals import Readings
 from drylands.records.tables.cells import Ints
+from drylands.records.time.calendars import STEPS_NEEDED
 from drylands.records.time.dates import first_day
 
 BLANK_DAYS = {"dry": "No rain fell", "missing": "Nobody measured"}
@@ -24,8 +25,7 @@ def blanks_are_dry(readings: Readings, answer: str | None) -> bool:
     gaps = np.diff(readings.start)
     if len(gaps) > 10 and np.median(gaps) > 1 and np.mean(gaps == np.median(gaps)) > 0.8 and answer is None:
         raise InputError(
-            f"The values are {np.median(gaps):g} days apart. "
-            "Daily, five-day, ten-day, monthly or yearly totals are needed, starting afresh each year."
+            f"The values are {np.median(gaps):g} days apart. {STEPS_NEEDED}, starting afresh each year."
         )
     span = np.ptp(readings.start) + 1
     if answer is None and known.min() > 0 and span > 300 and len(known) < 0.7 * span:

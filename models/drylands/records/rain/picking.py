@@ -22,9 +22,11 @@ from drylands.records.tables.words import (
     role,
     tokens,
 )
+from drylands.records.time.calendars import STEPS_NEEDED
 from drylands.records.time.undated import date_by_title
 
 _CONSTANT = "holds the same number throughout"
+_ODD_STEPS = {"quarter", "qtr", "trimestre", "quartal", "week", "semana", "semaine", "woche"}
 _SAYS_OTHER = re.compile(r"temperat|\btm(?:ax|in)\b|ndvi|discharge|sunshine|evapora|humidity|anomal")
 
 
@@ -123,6 +125,11 @@ def _candidates(contents: Contents, day_first: bool | None) -> list[Candidate]:
     candidates = find_candidates(layouts)
     if not candidates:
         raise InputError("The table has dates, but no column of numbers to go with them.")
+    first = candidates[0]
+    for name in first.table.names:
+        # Otherwise each quarter would be offered as a series, and then be read as the whole year.
+        if fold(name) in _ODD_STEPS and not first.layout.stamps.month.any():
+            raise InputError(f"The rain is listed by {quoted(name)}. {STEPS_NEEDED}.")
     return candidates
 
 

@@ -16,7 +16,7 @@ from drylands.records.rain import days, totals
 from drylands.records.rain.checks import YearColumn, settle_unit
 from drylands.records.rain.codes import read_amounts, remove_codes
 from drylands.records.rain.record import RainfallRecord
-from drylands.records.rain.units import Rain, Unit
+from drylands.records.rain.units import DRY, WET, Rain, Unit
 from drylands.records.reading import Choice
 from drylands.records.tables.candidates import Candidate
 from drylands.records.tables.cells import Ints
@@ -131,6 +131,10 @@ class Summing:
             self.notes.append(f"Empty days marked as a trace, or as measured later, {outcome}: {count:,}.")
             if answers.use_remarks:
                 amounts.values[amounts.remarked] = 0
+        if self.step != "annual":
+            minutes, is_told = stamps.days() * 1440 + stamps.minute, answers.step is not None
+            totals.check_not_running(minutes, stamps.months(), amounts.values, is_told, self.notes)
+            del minutes
         readings, counts = totals.gather(
             stamps, amounts.values, self.step, self.notes, self.calendar == "360_day"
         )
@@ -187,10 +191,6 @@ class Summing:
         unit = settle_unit(chosen, self.text, self.amounts, rain, answers.unit, year_column, notes)
         totals.to_millimetres(readings, counts, unit, step, notes)
         if step != "annual":
-            if totals.look_cumulative(readings):
-                notes.append(
-                    "The values only rise through each year. Check that they are not running totals."
-                )
             years = totals.summed_years(readings, step, self.year_start, answers.allow_missing)
         elif self.year_start == 1 or self.stamps.split_years:
             years = totals.annual_years(readings)
@@ -228,9 +228,8 @@ def _place_rain_years(stamps: Stamps, candidate: Candidate, asked: int | None, n
                 raise AmbiguousFileError("In which month do the file's years start?", "year_start", months)
             first = asked
     elif first > 1:
-        notes.append(
-            f"Each row was read as a year that starts in {MONTH_NAMES[first - 1]} of the year it names."
-        )
+        what = "Each row was read as a year" if candidate.spread else "Each year was read as one"
+        notes.append(f"{what} that starts in {MONTH_NAMES[first - 1]} of the year it names.")
     stamps.year = stamps.year + ((stamps.month > 0) & (stamps.month < first))
     return asked or first
 
@@ -251,7 +250,7 @@ def complete_years(years: totals.Years, step: Step, notes: list[str]) -> pd.Seri
         notes.append(
             f"No rain at all is recorded in {listed(zeros.tolist()[:10])}. Check that 0 is not a gap."
         )
-    if annual.mean() > 5000 or annual.mean() < 20:
+    if not DRY <= annual.mean() <= WET:
         notes.append(f"The mean is {annual.mean():,.0f} mm a year, which few places have. Check the unit.")
     if step == "annual" and annual.index[-1] == datetime.date.today().year:
         notes.append(f"{annual.index[-1]} is not over, so its total may be too low.")

@@ -15,6 +15,7 @@ from drylands.records.time.dates import Stamps, first_day, month_of
 
 RECORD_RAIN = {"daily": 1900.0, "five-day": 5000.0, "ten-day": 6000.0, "monthly": 9400.0, "annual": 26_500.0}
 """A little above the most ever measured, in mm."""
+_ENOUGH_VALUES = 100_000
 
 
 @dataclass
@@ -108,28 +109,65 @@ def to_millimetres(
     readings: Readings, counts: Ints | Floats, unit: Unit, step: Step, notes: list[str]
 ) -> None:
     readings.values = readings.values * unit.millimetres
-    if unit.periods_a_day:
-        readings.values *= unit.periods_a_day * readings.length / np.maximum(counts, 1)
+    if unit.periods_a_day or unit.outlasts(step):
+        per_day = unit.periods_a_day or 1 / _days_around(readings, unit.months)
+        readings.values *= per_day * readings.length / np.maximum(counts, 1)
         if step != "daily" or unit.per != "day":
             notes.append(f"The values are rates in {unit}, so each was multiplied by the time it lasts.")
     elif unit.per == "month" and step == "annual":
         readings.values *= 12
         notes.append(f"The values are yearly means in {unit}, so each was multiplied by 12.")
-    beyond = readings.values > RECORD_RAIN[step]
-    if np.count_nonzero(beyond) > max(1, 0.2 * np.count_nonzero(readings.values > 0)):
+    remove_impossible(readings.values, step, unit, notes)
+
+
+def _days_around(readings: Readings, months: int) -> Ints:
+    """The length of the calendar month, or year of 12 `months`, in which each reading lies."""
+    first = readings.months() // months * months
+    return first_day(first + months) - first_day(first)
+
+
+def remove_impossible(millimetres: Floats, step: Step, unit: Unit, notes: list[str]) -> None:
+    beyond = millimetres > RECORD_RAIN[step]
+    if np.count_nonzero(beyond) > max(1, 0.2 * np.count_nonzero(millimetres > 0)):
         raise InputError(
-            f"Read as {step} rain in {unit}, many values exceed the world record. Check the column and unit."
+            f"Read as {step} rain in {unit}, many values exceed the world record. Check the series and unit."
         )
     if beyond.any():
         notes.append(f"Values above the world record count as missing: {np.count_nonzero(beyond):,}.")
-    readings.values[beyond] = np.nan
+    millimetres[beyond] = np.nan
 
 
-def look_cumulative(readings: Readings) -> bool:
-    """Whether the values fall no more than once a year, yet often rise."""
-    changes = np.diff(readings.values[np.isfinite(readings.values)])
-    falls, years = np.count_nonzero(changes < 0), np.ptp(readings.start) / 365
-    return bool(falls <= years + 1 and np.count_nonzero(changes > 0) > 5 * (falls or 1))
+def check_not_running(minutes: Ints, months: Ints, values: Floats, is_told: bool, notes: list[str]) -> None:
+    """Refuse running totals, which fall only when they start again. Rain itself falls as often as it rises.
+
+    `minutes` and `months` date the values. If the step `is_told`, or the evidence is slight, a note will do.
+    """
+    order = np.flatnonzero(np.isfinite(values))
+    order = order[np.argsort(minutes[order], kind="stable")][:_ENOUGH_VALUES]
+    minutes, months, changes = minutes[order], months[order], np.diff(values[order])
+    # A rise from 0 shows nothing: a day's whole rain may stand at its last hour.
+    rises, falls = (changes > 0) & (values[order[:-1]] > 0) & (np.diff(minutes) > 0), changes < 0
+
+    def usual_restart(times: Ints) -> int:
+        return int(np.bincount(times[1:][falls], minlength=1).argmax())
+
+    cycles = {
+        "year": (months - usual_restart(months % 12)) // 12,
+        "month": months,
+        "day": (minutes - usual_restart(minutes % 1440)) // 1440,
+    }
+    for name, cycle in cycles.items():
+        within = np.diff(cycle) == 0
+        count = np.count_nonzero(rises & within)
+        if count > 5 and np.count_nonzero(falls & within) <= 0.02 * count:
+            finding = f"The values only rise through each {name}"
+            if count >= 20 and not is_told:
+                raise InputError(
+                    f"{finding}, so they are running totals, which cannot be added up. Use a series that "
+                    "holds only the rain since the value before."
+                )
+            notes.append(f"{finding}. Check that they are not running totals.")
+            return
 
 
 def annual_years(readings: Readings) -> Years:

@@ -14,13 +14,20 @@ from drylands.records.questions import AmbiguousFileError
 from drylands.records.tables.words import fold, names_other_quantity, rain_position, tokens
 from drylands.records.time.calendars import STEPS_A_YEAR, Step
 
+DRY, WET, WETTEST = 20, 5_000, 12_000
+"""In mm a year. Few places lie outside the first two, and none beyond the third."""
 _MILLIMETRES = {"mm": 1.0, "0.1 mm": 0.1, "cm": 10.0, "m": 1000.0, "inch": 25.4, "0.01 inch": 0.254}
+_MILLIMETRES |= {"0.01 mm": 0.01, "0.1 inch": 2.54}
+_RARE = {"0.01 mm": "Hundredths of a millimetre", "0.1 inch": "Tenths of an inch"}
+_TENTH = r"(?:(?<!\d)0?[.,]1|1/10|10\^?-1|tenths?|10ths?|dixiemes?|decimas?|zehntel)(?: (?:of|an?|de))* ?"
+_HUNDREDTH = r"(?:(?<!\d)0?[.,]01|1/100|10\^?-2|hundredths?|100ths?)(?: (?:of|an?))* ?"
 _MM = r"(?:mms?|мм|mill?imet\w*|毫米)"
 _INCH = r"(?:inch(?:es)?|pulgadas?|polegadas?|pouces?)"
 _SPELLINGS = {
-    "0.1 mm": rf"(?:0[.,]1|1/10|tenths?|10ths?|dixiemes?|decimas?|zehntel)(?: (?:of|an?|de))* ?{_MM}|"
-    rf"{_MM} ?(?:[x*] ?10\b|/10\b)",
-    "0.01 inch": rf"(?:0[.,]01|1/100|hundredths?|100ths?)(?: (?:of|an?))* ?(?:{_INCH}|in)",
+    "0.1 mm": rf"{_TENTH}{_MM}|{_MM} ?[x*/] ?10\b",
+    "0.01 mm": rf"{_HUNDREDTH}{_MM}|{_MM} ?[x*/] ?100\b",
+    "0.1 inch": rf"{_TENTH}{_INCH}",
+    "0.01 inch": rf"{_HUNDREDTH}(?:{_INCH}|in)",
     "mm": rf"{_MM}|kg[ /]?m\W{{0,3}}2|l/m2",
     "inch": rf"{_INCH}|(?<=[(\[])ins?\.?(?=[)\]/])|in(?=/)",
     "cm": r"cm|centimet\w*",
@@ -64,7 +71,8 @@ class Unit:
 
     @property
     def words(self) -> str:
-        return self.USUAL[self.depth] + {"": "", "hour": " an hour"}.get(self.per, f" a {self.per}")
+        depth = (self.USUAL | _RARE)[self.depth]
+        return depth + {"": "", "hour": " an hour"}.get(self.per, f" a {self.per}")
 
     def __str__(self) -> str:
         return f"{self.depth}/{self.per}" if self.per else self.depth
@@ -77,6 +85,15 @@ class Unit:
     def periods_a_day(self) -> float:
         """0 unless the values are rates, which must be multiplied by the time that they last."""
         return {"day": 1, "hour": 24, "second": 86_400}.get(self.per, 0)
+
+    @property
+    def months(self) -> int:
+        """The length of the time to which it refers, if that is a month or a year; else 0."""
+        return {"month": 1, "year": 12}.get(self.per, 0)
+
+    def outlasts(self, step: Step) -> bool:
+        """Whether it refers to a month or a year, and each value to a part of one."""
+        return self.months * STEPS_A_YEAR[step] > 12
 
 
 def _period(rest: str) -> str:
@@ -108,7 +125,8 @@ def unit_of_heading(name: str) -> Unit | None:
 def parse_unit(answer: object) -> Unit:
     if isinstance(answer, str):
         text = fold(answer.strip())
-        if text.partition("/")[0] in _MILLIMETRES and text.partition("/")[2] in _PERIODS:
+        depth, slash, per = text.partition("/")
+        if depth in _MILLIMETRES and (per in _PERIODS or not slash):
             return Unit.named(text)
         if text in ("tenth", "tenths"):
             return Unit("0.1 mm")
@@ -153,8 +171,8 @@ class Rain:
     def yearly(self, unit: Unit) -> float:
         """The mean in mm a year, if the values were in `unit`."""
         times = 365.25 * unit.periods_a_day / self.readings or STEPS_A_YEAR[self.step]
-        if unit.per == "month" and self.step == "annual":
-            times = 12
+        if unit.months:
+            times = 12 / unit.months / self.readings
         return float(np.nanmean(self.values)) * unit.millimetres * times
 
     def in_words(self, unit: Unit) -> str:
@@ -163,7 +181,7 @@ class Rain:
     def believable(self, units: list[Unit]) -> list[Unit]:
         """Those that give a climate found on Earth, and each a different one."""
         climates = {round(self.yearly(unit), 3): unit for unit in reversed(units)}
-        return [unit for unit in units if 5 < self.yearly(unit) < 12_000 and unit in climates.values()]
+        return [unit for unit in units if 5 < self.yearly(unit) < WETTEST and unit in climates.values()]
 
     def question(self, problem: str, units: list[Unit]) -> AmbiguousFileError:
         choices = {str(unit): f"{unit.words} ({self.in_words(unit)})" for unit in units}

@@ -31,6 +31,11 @@ _MISSING = re.compile(
 )
 _WRAPPED_DATE = re.compile(r"\{\W*type\W+Date\W+value\W*?(-?\d+)\W*")
 _SPLIT_YEAR = re.compile(r"(\d{4}) ?[-/–] ?(\d\d|\d{4})")
+SCENE = re.compile(
+    r"(?:[A-Z]\w*?_)??(?P<year>(?:19|20)\d\d)(?P<gap>_?)(?P<month>0[1-9]|1[0-2])(?:(?P=gap)(?P<day>[0-3]\d))?"
+    r"(?:T\d{6})?(?:_\w+)?|A(?P<ordinal>(?:19|20)\d\d[0-3]\d\d)"
+)
+"""The date in a satellite scene's name: 2003_01_17, 20030117_0, LE07_193051_20030117, or MODIS's A2003017."""
 _LOOKS_LIKE_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{4}[-/M–]\d\d?$|\d{1,2}[-/]\d{4}$|\d{4}年")
 
 
@@ -89,7 +94,7 @@ def kind(cell: str) -> Kind:
         return Kind.TEXT
     if NUMBER.fullmatch(cell):
         return Kind.NUMBER
-    if _LOOKS_LIKE_DATE.match(cell) or split_year(cell):
+    if _LOOKS_LIKE_DATE.match(cell) or split_year(cell) or SCENE.fullmatch(cell):
         return Kind.DATE
     if is_missing(cell) or is_trace(cell):
         return Kind.MISSING
@@ -143,7 +148,7 @@ def plain_number(cell: str) -> float:
         value = float(cell.replace(",", "."))
     except ValueError:
         return np.nan
-    return value if abs(value) < 1e15 else np.nan
+    return value if abs(value) < 1e15 and "_" not in cell else np.nan  # Python reads 2003_01 as 200301.
 
 
 def plain_numbers(cells: Cells) -> Floats:

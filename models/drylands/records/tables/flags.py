@@ -93,7 +93,9 @@ def apply_flags(
         after = np.array(candidate.columns) + 1
         if not set(after) & set(candidate.columns) and after.max() < len(table.names):
             letters = table.cells[candidate.rows[:, None], after].ravel()
-            verdicts["the letters beside them"] = each_cell(letters, re.compile("[a-zMI^]").fullmatch, bool)
+            # In GHCN's quality flag, every letter is a check that failed.
+            bad_letter = re.compile("[A-Z]" if table.names[after[0]] == "Q flag" else "[a-zMI^]")
+            verdicts["the letters beside them"] = each_cell(letters, bad_letter.fullmatch, bool)
     elif len(candidate.columns) == 1:
         is_daily = bool(candidate.layout.stamps.day.any())
         beside, known = side_columns(candidate), np.isfinite(values)
@@ -147,7 +149,9 @@ def _test(
     codes = _declared(name, text, clouds) or {"q rr": {"1", "9"}, "qrr": {"2"}}.get(spelt, set())
     if words & {"q", "qflag", "qc", "quality"} and np.count_nonzero(cells == "") > len(cells) / 2:
         # GHCN leaves a good value's flag empty, and gives each check that a value can fail a letter.
-        codes |= set("DGIKLMNORSWXZ" + "T" * (spelt in ("q flag", "qflag")))
+        codes |= set("DGIKLMNORSWXZ")
+        if spelt in ("q flag", "qflag"):
+            codes.add("T")  # Under any other heading it is as likely a trace.
     return lambda cell: cell in codes or cell.lower() in ("m", "i", "^") or _says_bad(cell, clouds)
 
 

@@ -88,10 +88,23 @@ def find_layout(table: Table, day_first: bool | None, may_be_plain: bool = False
             dated &= part > 0
     if not dated.any():
         return None
-    first_month = int(across.month[0]) if has_month and across.month.any() and not has_year else 1
-    if first_month > 1 and not (np.diff(across.month) % 12 == 1).all():
+    if has_year:
         first_month = 1
+    elif across.month.any():
+        first_month = int(across.month[0]) if (np.diff(across.month) % 12 == 1).all() else 1
+    else:
+        first_month = _first_month_down(rows.stamps.year[dated], rows.stamps.month[dated])
     return Layout(table, rows.stamps, np.flatnonzero(dated), rows.used, spreads, notes, first_month)
+
+
+def _first_month_down(years: Ints, months: Ints) -> int:
+    """The month that starts the file's years. If January follows December within one, they are rain years."""
+    is_new = years[1:] != years[:-1]
+    wraps = (months[:-1] == 12) & (months[1:] == 1)
+    within, between = int(np.sum(wraps & ~is_new)), int(np.sum(wraps & is_new))
+    if not is_new.any() or within <= max(1, between):
+        return 1
+    return int(np.bincount(months[1:][is_new]).argmax())
 
 
 def _spread(table: Table, columns: list[int], part: str, numbers: list[int], name: str = "") -> Spread:
@@ -202,11 +215,7 @@ def _months_across(table: Table) -> list[Spread]:
 
 
 def _has_dates(table: Table) -> bool:
-    return (
-        read_dates(table.cells[:, 0], False, True, []) is not None
-        if role(table.names[0]) == "date"
-        else False
-    )
+    return role(table.names[0]) == "date" and read_dates(table.cells[:, 0], False, True, []) is not None
 
 
 def _days_across(table: Table) -> list[Spread]:

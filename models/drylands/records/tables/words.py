@@ -5,6 +5,8 @@ import unicodedata
 from typing import Literal
 
 Role = Literal["year", "month", "day", "day of year", "dekad", "pentad", "date", "hour", "minute", "age"]
+_JOINT = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z]|(?:BP|AD|CE|BCE?)(?![A-Za-z]))")
+"""Where two words meet without a space, as in TotalRain and ageBP."""
 
 
 def fold(text: str) -> str:
@@ -17,7 +19,7 @@ def fold(text: str) -> str:
 
 def tokens(text: str) -> list[str]:
     """The folded words and numbers of a name: "TotalRain_2" gives total, rain, 2."""
-    return re.findall(r"[^\W\d_]+|\d+", fold(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text)))
+    return re.findall(r"[^\W\d_]+|\d+", fold(_JOINT.sub(" ", text)))
 
 
 def _words(text: str) -> frozenset[str]:
@@ -67,8 +69,8 @@ def month_number(text: str) -> int:
 
 _ROLES: dict[Role, frozenset[str]] = {
     "date": _words(
-        "date dates datetime time timestamp fecha data datum tarih tanggal dato дата ημερομηνία 日期 年月日 "
-        "年月 日付 تاريخ التاريخ yyyymmdd yyyymm aaaammjj aaaamm yearmonth ym period periodo période"
+        "date dates datetime time timestamp fecha data datum tarih tanggal dato tid дата ημερομηνία 日期 "
+        "年月日 年月 日付 تاريخ التاريخ yyyymmdd yyyymm aaaammjj aaaamm yearmonth ym period periodo période"
     ),
     "day of year": _words("doy yday jday julian dayofyear"),
     "dekad": _words("dekad dekade decad décade decadia"),
@@ -95,7 +97,7 @@ def is_time_word(text: str) -> bool:
 
 
 _BACKWARD = re.compile(
-    r"(?i:(?<![a-z])(?:(?:y|yr|cal|ka|kyr)?b\.?p|b2k|"
+    r"(?i:(?<![a-z])(?:(?:y|yr|cal|ka|kyr)?b\.?p|b2k|b1950|vor heute|antes d\w+ presente|a[nñ]o?s a\.?p|"
     r"before (?:the )?(?:present|(?:ad )?\d{4})|ago|[km]ya|ka)(?![a-z]))"
     r"|(?<![A-Za-z])Ma(?![a-z])"
 )
@@ -106,6 +108,7 @@ _DATES = _ROLES["date"] - _words("time timestamp period periodo")
 
 def stated_direction(text: str) -> Literal["forward", "backward"] | None:
     """Which way a time's numbers count, if its heading says. Years "BC/AD" are negative before the era."""
+    text = _JOINT.sub(" ", text)
     if _BACKWARD.search(text):
         return "backward"
     if _COMMON_ERA.search(text):
@@ -148,7 +151,7 @@ def role(name: str) -> Role | None:
 
 _RAIN = re.compile(
     r"rain(?<!grain)(?<!drain)(?<!train)(?<!terrain)|precip|prectot|prcp|pluie|pluvi|lluvia|chuva|"
-    r"niederschl|neerslag|pioggia|yagis|hujan|nedbor|nederbord|reenval|осадк|βροχ|降水|降雨|雨量|강수|مطر|مطار"
+    r"niederschl|neerslag|pioggia|yagis|hujan|nedb[oø]r|nederbord|reenval|осадк|βροχ|降水|降雨|雨量|강수|مطر|مطار"
 )
 _RAIN_CODES = _words("pr prec pre ppt pcp pcpn pp ppn rr rrr rf rsk rs tp p regen opad opady chirps rfh rfe")
 _ABOUT_RAIN = _words(

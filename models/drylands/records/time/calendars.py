@@ -13,6 +13,7 @@ from drylands.records.time.dates import Stamps, first_day, month_of
 Step = Literal["daily", "five-day", "ten-day", "monthly", "annual"]
 
 STEPS_A_YEAR: dict[Step, float] = {"daily": 365.25, "five-day": 72, "ten-day": 36, "monthly": 12, "annual": 1}
+STEPS_NEEDED = "Daily, five-day, ten-day, monthly or yearly totals are needed"
 CALENDARS = {
     "standard": "The usual calendar",
     "365_day": "365 days in every year",
@@ -76,9 +77,8 @@ def periods(stamps: Stamps, step: Step) -> tuple[Ints, Ints]:
     if step == "five-day" and (phase := _pentad_phase(days)) is not None:
         january, since, leap = _day_of_year(days)
         pentad = np.minimum((since - phase) // 5, 72)
-        return january + 5 * pentad + (leap & (pentad >= 12)), january + 5 * pentad + 5 + (
-            leap & (pentad >= 11)
-        )
+        start = january + 5 * pentad
+        return start + (leap & (pentad >= 12)), start + 5 + (leap & (pentad >= 11))
     length = 5 if step == "five-day" else 10
     start = first_day(months) + length * np.clip((stamps.day - 1) // length, 0, 30 // length - 1)
     return start, np.where(start - first_day(months) + length == 30, first_day(months + 1), start + length)

@@ -12,6 +12,7 @@ import numpy as np
 from drylands.core.errors import InputError
 from drylands.records.questions import AmbiguousFileError
 from drylands.records.tables.cells import (
+    SCENE,
     Cells,
     Ints,
     Mask,
@@ -35,6 +36,9 @@ _CLOCK = re.compile(
     r"(?:^|[T ,]+)(\d\d?):(\d\d)(?::[\d.]+)? ?([ap]m)? ?(?:z|utc|gmt|[-+][\d:]+)?$", re.IGNORECASE
 )
 _ISO = re.compile(r"(\d{4})-(\d\d)-(\d\d)T?")
+_MONTH_DOT_YEAR = re.compile(r"\d\d\.(?:1[6-9]|20)\d\d")
+SINCE = re.compile(r"(?i)\b(month|day|hour|minute|second)s? since (\d{4})-(\d\d?)(?:-(\d\d?))?")
+_IN_A_DAY = {"day": 1, "hour": 24, "minute": 1440, "second": 86_400}
 
 
 @dataclass
@@ -120,6 +124,11 @@ def _spelt(text: str) -> _Fields:
         return int(iso[1]), int(iso[2]), int(iso[3]), 0
     if len(text) > 48:
         return _UNREAD
+    if scene := SCENE.fullmatch(text):
+        if scene["ordinal"]:
+            year, month, day = _packed(np.array([scene["ordinal"]], object))[0, :3]
+            return year, month, day, 0
+        return int(scene["year"]), int(scene["month"]), int(scene["day"] or 0), 0
     parts = re.findall(r"\d+|[^\W\d_]{3,}", text)
     numbers = [part for part in parts if part.isdecimal()]
     months = [month for month in map(month_number, parts) if month]
@@ -149,9 +158,8 @@ def _written(cells: Cells) -> np.ndarray:
     """Dates in figures or words. A long column has few days and few times of day, so each is read once."""
     if not any(":" in cell for cell in sample(cells, 100)):
         days, distinct = factorize(cells)
-        return np.array([(*_spelt(_CLOCK.sub("", cell)), 0) for cell in distinct], np.int16).reshape(-1, 5)[
-            days
-        ]
+        fields = np.array([(*_spelt(_CLOCK.sub("", cell)), 0) for cell in distinct], np.int16)
+        return fields.reshape(-1, 5)[days]
     listed = cells.tolist()
     codes: Memo = Memo(lambda _: len(codes), most=math.inf)
     minutes = Memo(clock_minute)
@@ -175,11 +183,28 @@ def _packed(cells: Cells) -> Ints:
     return _fields(year, month, day, np.minimum(hour * 60 + minute, 1440), known)
 
 
+def _short_ordinal(cells: Cells) -> Ints:
+    """YYDDD, as crop models have it."""
+    year, day = np.divmod(each_cell(cells, whole_number, np.int64), 1000)
+    return _fields(year, *from_day_of_year(2000 + year, day), np.zeros_like(day), year >= 0)
+
+
+def _since(cells: Cells, origin: re.Match[str]) -> Ints:
+    """Counts from a stated origin, such as "days since 1980-01-01"."""
+    unit, month = origin[1].lower(), (int(origin[2]) - 1970) * 12 + int(origin[3]) - 1
+    if unit != "month":
+        return _counted(cells, first_day(np.array(month)).item() + int(origin[4] or 1) - 1, _IN_A_DAY[unit])
+    values, none = plain_numbers(cells), np.zeros(len(cells), np.int64)
+    known = np.abs(values) < 30_000
+    months = month + np.floor(np.where(known, values, 0)).astype(np.int64)
+    return _fields(months // 12 + 1970, months % 12 + 1, none, none, known)
+
+
 def _counted(cells: Cells, epoch: int, per_day: int) -> Ints:
-    """Days, seconds or milliseconds from the day `epoch`."""
-    values = plain_numbers(cells) / per_day
-    known = np.abs(values) < 80_000
-    days, minute = np.divmod(np.round(np.where(known, values + epoch, 0) * 1440).astype(np.int64), 1440)
+    """Days, or parts of a day, from the day `epoch`."""
+    values = plain_numbers(cells) / per_day + epoch
+    known = (values > -106_000) & (values < 121_000)  # The years 1680 to 2300.
+    days, minute = np.divmod(np.round(np.where(known, values, 0) * 1440).astype(np.int64), 1440)
     months = month_of(days)
     return _fields(months // 12 + 1970, months % 12 + 1, days - first_day(months) + 1, minute, known)
 
@@ -234,30 +259,47 @@ def _with_century(years: Ints, notes: list[str]) -> Ints:
 
 
 def read_dates(
-    cells: Cells, named: bool, day_first: bool | None, notes: list[str], epoch: int | None = None
+    cells: Cells,
+    named: bool,
+    day_first: bool | None,
+    notes: list[str],
+    epoch: int | re.Match[str] | None = None,
 ) -> Stamps | None:
     """A column of dates or of months with their years.
 
-    Bare counts need a heading that is `named` for a time, and counts of days also the day `epoch` that is 0.
+    Bare counts need a heading that is `named` for a time. Counts of days also need an `epoch`: the day that
+    is 0 in a spreadsheet, or the file's own words as `SINCE` finds them.
     """
     picked = np.array(sample(cells, 100), object)
-    numbers = plain_numbers(picked)
-    numbers = numbers[np.isfinite(numbers)]
-    readers: list[Callable[[Cells], Ints]] = [_written] if len(numbers) <= len(picked) / 2 else [_packed]
-    if named and len(numbers) > len(picked) / 2:
-        size = np.median(np.abs(numbers))
-        if numbers.min() >= FIRST_YEAR and numbers.max() <= LAST_YEAR:
-            readers = [_fractional]
-        elif size > 1e8:
-            readers.append(lambda cells: _counted(cells, 0, 86_400 if size < 5e9 else 86_400_000))
-        elif epoch is not None and numbers.min() > 0 and numbers.max() > LAST_YEAR:
-            readers.append(lambda cells: _counted(cells, epoch, 1))
-    for reader in readers if len(picked) else ():
+    for reader in _readers(picked, named, epoch) if len(picked) else ():
         if _is_date(reader(picked)).mean() > 0.6:
             fields = reader(cells)
             fields[~_is_date(fields)] = (*_UNREAD, 0)
             return _stamps(fields, cells, day_first, notes)
     return None
+
+
+def _readers(picked: Cells, named: bool, epoch: int | re.Match[str] | None) -> list[Callable[[Cells], Ints]]:
+    """The ways in which a sample of cells may be dates, the likeliest first."""
+    numbers = each_cell(picked, plain_number, float)
+    numbers = numbers[np.isfinite(numbers)]
+    if len(numbers) <= len(picked) / 2 or (named and all(map(_MONTH_DOT_YEAR.fullmatch, picked))):
+        return [_written]
+    if not named:
+        return [_packed]
+    if isinstance(epoch, re.Match):
+        return [_packed, lambda cells: _since(cells, epoch)]
+    if numbers.min() >= FIRST_YEAR and numbers.max() <= LAST_YEAR:
+        return [_fractional]
+    if (size := np.median(np.abs(numbers))) > 1e8:
+        return [_packed, lambda cells: _counted(cells, 0, 86_400 if size < 5e9 else 86_400_000)]
+    # A spreadsheet's count of days would not jump from 366 to the next thousand.
+    jumps = len(numbers) >= 50 and np.ptp(numbers) > 600 and (numbers % 1000 <= 366).all()
+    if epoch is not None and jumps and all(len(cell) == 5 for cell in picked):
+        return [_short_ordinal]
+    if epoch is not None and numbers.min() > 0 and numbers.max() > LAST_YEAR and size < 80_000:
+        return [_packed, lambda cells: _counted(cells, epoch, 1)]
+    return [_packed]
 
 
 def _is_date(fields: Ints) -> Mask:

@@ -26,6 +26,7 @@ from drylands.records.tables.words import (
     tokens,
 )
 from drylands.records.time.dates import (
+    SINCE,
     Stamps,
     clock_minute,
     from_day_of_year,
@@ -36,6 +37,7 @@ from drylands.records.time.dates import (
 
 YEAR_IN_TEXT = re.compile(r"(?<![\d.])(?:1[6-9]|20)\d\d(?![\d]|\.\d)")
 _SEARCHED_COLUMNS = 40
+_MODEL_CALENDAR = re.compile(r"(?i)no_?leap|all_leap|36[056].day")
 
 
 class RowTimes:
@@ -84,9 +86,14 @@ class RowTimes:
                 return True
         return False
 
-    def _epoch(self, column: int) -> int | None:
-        """The day from which a column's plain numbers count, if they can be a spreadsheet's dates."""
+    def _epoch(self, column: int) -> int | re.Match[str] | None:
+        """From when a column's plain numbers count: as the file says, or else as a spreadsheet's do."""
         name = self.table.names[column]
+        title = " ".join(self.table.blocks[0].title)
+        is_count = self.roles[column] == "date" and not self.named("year")
+        if origin := SINCE.search(f"{name} {title}" if is_count else name):
+            # Days of a model's calendar would drift against the real ones.
+            return None if _MODEL_CALENDAR.search(title) and origin[1].lower() != "month" else origin
         if not names_date(name):
             numbers = plain_numbers(np.array(sample(self.table.cells[:, column]), object))
             if self.may_be_plain or len(tokens(name)) > 1 or (numbers < 3000).any():
