@@ -85,7 +85,7 @@ class WarningSigns(Experiment):
     )
     _probing_share = 0.2
 
-    diffusion = setting(Lattice, "diffusion", 0.2, 0.2, 5, step=0.1)
+    diffusion = setting(Lattice, "diffusion", 0.2, 0.1, 1, step=0.05)
 
     def _model(self) -> Lattice:
         return Lattice(stress=_START, sites=_SITES, **self.values())
@@ -117,7 +117,7 @@ class WarningSigns(Experiment):
         rising, held = np.mean(memory, axis=0)
         charts = (
             Chart(
-                "Biomass on the way to extinction",
+                "Biomass as stress rises",
                 "Time",
                 BIOMASS_AXIS,
                 (
