@@ -29,7 +29,7 @@ class AmbiguousFileError(InputError):
         preview: Sequence[Sequence[str]] = (),
     ) -> None:
         self.question, self.argument, self.choices = question, argument, tuple(choices)
-        self.labels = dict(choices) if isinstance(choices, Mapping) else {each: str(each) for each in choices}
+        self.labels = dict(choices) if isinstance(choices, Mapping) else {key: str(key) for key in choices}
         self.preview = tuple(tuple(row) for row in preview)
         super().__init__(f"{question} Set {argument} to one of: {listed(self.choices)}.")
 
@@ -39,7 +39,11 @@ class AmbiguousFileError(InputError):
 
 def listed(choices: Sequence[Any], most: int = 100) -> str:
     more = f" and {len(choices) - most:,} more" if len(choices) > most else ""
-    return ", ".join(repr(each) for each in choices[:most]) + more
+    return ", ".join(map(repr, choices[:most])) + more
+
+
+def no_such_series(answer: str, names: Sequence[str]) -> InputError:
+    return InputError(f"The file has no series {quoted(answer)}. Choose from: {listed(names)}.")
 
 
 def matching(answer: str, names: Sequence[Sequence[str]]) -> list[int]:

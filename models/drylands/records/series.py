@@ -15,7 +15,7 @@ from drylands.core.wording import counted, figure
 from drylands.records import seasons
 from drylands.records.files.source import File, load
 from drylands.records.netcdf.detect import check_position, is_netcdf, peekable
-from drylands.records.rain.codes import declared_codes
+from drylands.records.rain.codes import declared_codes, without_codes
 from drylands.records.reading import Choice, Reading, left_out_choice, series_choice
 from drylands.records.tables.candidates import find_candidates
 from drylands.records.tables.choosing import Pick, check_answer, choose, opened, previewing
@@ -242,14 +242,10 @@ def _values(pick: Pick, text: list[str], decimal: str | None, notes: list[str]) 
         coded |= usual & (below | (values > others.max() + reach))
     else:
         coded |= usual
-    shown = ", ".join(f"{code:g}" for code in np.unique(values[coded])[:6])
     if coded.any() and not len(others):
-        raise InputError(
-            f"In {quoted(chosen.name)}, every value is the fill value for missing data, {shown}."
-        )
-    if coded.any():
-        notes.append(f"Read as codes for a missing value: {shown}.")
-    return np.where(coded, np.nan, values)
+        fill = f"{values[coded][0]:g}"
+        raise InputError(f"In {quoted(chosen.name)}, every value is the fill value for missing data, {fill}.")
+    return without_codes(values, coded, notes)
 
 
 def averaged(listed: pd.Series, parts: int, notes: list[str]) -> pd.Series:

@@ -29,10 +29,10 @@ class Alignment:
     def __init__(self, lines: list[str], heading: str, kinds: Memo) -> None:
         self.kinds = kinds
         names = self._names(heading)
-        roles = {role(each.text) for each in names}
+        roles = {role(word.text) for word in names}
         one_date = "date" in roles or ("month" in roles and "year" not in roles)
-        self.pattern = re.compile(_SPACED_DATE * (one_date and "hour" not in roles) + r"\S+")
-        self.time_columns = sum(bool(role(each.text)) or each.text == "mm" for each in names[:3])
+        self.pattern = re.compile(_SPACED_DATE + r"\S+" if one_date and "hour" not in roles else r"\S+")
+        self.time_columns = sum(bool(role(word.text)) or word.text == "mm" for word in names[:3])
         picked = [self._values(line) for line in lines[:: len(lines) // 300 + 1]]
         counts = Counter(map(len, picked))
         # A remark at the end of a few rows is no column.
@@ -41,7 +41,7 @@ class Alignment:
         self.width = len(names) if fits else counts.most_common(1)[0][0]
         columns = list(zip(*(row for row in picked if len(row) == self.width), strict=True))
         self.spans = [
-            (min(each.start for each in words), max(each.end for each in words)) for words in columns
+            (min(word.start for word in words), max(word.end for word in words)) for words in columns
         ]
         apart = all(left[1] < right[0] for left, right in zip(self.spans, self.spans[1:], strict=False))
         self.is_aligned = apart and any("  " in line.strip() for line in lines[:50])
@@ -84,28 +84,28 @@ class Alignment:
         words = self._values(line)
         while len(words) > self.width and self.kinds[words[-1].text] == Kind.TEXT:
             words.pop()
-        texts = tuple(each.text for each in words)
+        texts = tuple(word.text for word in words)
         if len(words) == self.width:
             return texts, True
         if self.is_aligned and len(words) < self.width <= 100:
-            placed = {self._nearest(each): each for each in words}
+            placed = {self._nearest(word): word for word in words}
             inside = all(
-                each.start < self.spans[column][1] and each.end > self.spans[column][0]
-                for column, each in placed.items()
+                word.start < self.spans[column][1] and word.end > self.spans[column][0]
+                for column, word in placed.items()
             )
             if inside and len(placed) == len(words):
-                return tuple(placed[each].text if each in placed else "" for each in range(self.width)), True
+                return tuple(placed[at].text if at in placed else "" for at in range(self.width)), True
         return texts[: self.width], False
 
     def heading(self, line: str) -> Row:
         """A line of names or units, by column. Empty if it does not fit the columns."""
         words = self._names(line)
-        texts = [each.text for each in words]
-        for cells in (texts, [tidy(each) for each in re.split(r"\s{2,}", line.strip(" #"))]):
+        texts = [word.text for word in words]
+        for cells in (texts, [tidy(cell) for cell in re.split(r"\s{2,}", line.strip(" #"))]):
             if len(cells) == self.width:
                 return tuple(cells)
         if len(texts) > self.width > 1 and all(
-            role(each) or each == "mm" for each in texts[: self.width - 1]
+            role(text) or text == "mm" for text in texts[: self.width - 1]
         ):
             return (*texts[: self.width - 1], " ".join(texts[self.width - 1 :]))
         if not self.is_aligned and self.time_columns and len(texts) == self.width - self.time_columns > 1:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from drylands.records.files.source import MAX_CELLS, MAX_COLUMNS, too_large
+from drylands.records.files.source import MAX_COLUMNS, check_cells
 from drylands.records.tables.cells import Cells, Ints, each_cell, tidy
 
 _SHORTEST_RUN = 400
@@ -48,8 +48,7 @@ def fold_lines(data: bytes, ends: Ints, delimiter: str) -> tuple[bytes, dict[int
             line.split() if delimiter == " " else re.sub(b'".*?"', b"", line).split(delimiter.encode())
         )
         folded_cells += width * (last - first)
-        if folded_cells > MAX_CELLS:
-            raise too_large(f"has more than {MAX_CELLS:,} cells")
+        check_cells(folded_cells)
         if width <= MAX_COLUMNS and (cells := _parse(text, delimiter, (last - first, width))) is not None:
             kept.append(data[position : starts[first]])
             folds[int(first - 1 - folded_lines)] = Fold(cells, text if delimiter == " " else b"")

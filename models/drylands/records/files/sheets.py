@@ -19,6 +19,7 @@ from drylands.records.files.source import (
     MAX_WORKBOOK_CELLS,
     SAVE_AS,
     Source,
+    check_cells,
     decode,
     too_large,
 )
@@ -97,8 +98,7 @@ def _collect(rows: Iterable[Iterable[str]]) -> list[Row]:
         cells += len(kept[-1])
         if len(kept[-1]) > MAX_COLUMNS:
             raise too_large(f"has more than {MAX_COLUMNS:,} columns")
-        if cells > MAX_CELLS:
-            raise too_large(f"has more than {MAX_CELLS:,} cells")
+        check_cells(cells)
     return kept
 
 
@@ -113,7 +113,7 @@ def _split(lines: list[str], delimiter: str) -> Iterator[list[str]]:
             yield line.split(delimiter)
         else:
             if line.count('"') % 2 and re.search(f'(^|[{delimiter}]) *"[^"]*$', line):
-                quotes = [each.count('"') for each in lines[index + 1 : index + 4]]
+                quotes = [later.count('"') for later in lines[index + 1 : index + 4]]
                 skip = next((ahead for ahead, count in enumerate(quotes, 1) if count % 2), 0)
             whole = " ".join(lines[index : index + skip + 1])[:_MAX_LINE]
             yield next(csv.reader([whole], delimiter=delimiter, skipinitialspace=True))
@@ -145,7 +145,7 @@ def _delimiter(lines: list[str]) -> str:
     if (
         best == ","
         and "," not in filled[0]
-        and all(re.fullmatch(r"-?\d{1,3}(,\d+)?", each) for each in picked)
+        and all(re.fullmatch(r"-?\d{1,3}(,\d+)?", line) for line in picked)
     ):
         return ";"
     return best

@@ -35,7 +35,8 @@ _NOT_TABLES = {
 SAVE_AS = "Save the table as CSV or as an Excel workbook, or paste its rows."
 _CODE_PAGES = ["cp1251", "cp1253", "cp1256", "gb18030", "cp932", "cp949", "big5", "cp1252"]
 _ABOUT_DATA = re.compile(r"(?i)meta|read.?me|notes?\b|licen[cs]e|legend|^(?:elements|sources|stations)\.")
-_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
 @dataclass
@@ -50,6 +51,21 @@ def too_large(what: str) -> InputError:
     return InputError(f"The file {what}. Keep only the station and the columns you need, and try again.")
 
 
+def check_cells(count: int) -> None:
+    if count > MAX_CELLS:
+        raise too_large(f"has more than {MAX_CELLS:,} cells")
+
+
+def check_packing(members: list[zipfile.ZipInfo]) -> None:
+    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+        raise InputError("The file is packed in an unusual way. Unpack it first.")
+
+
+def base_name(name: object) -> str:
+    """A file's name without its folders, on any system. An open file may have a number for a name."""
+    return re.split(r"[/\\]", name)[-1][:200] if isinstance(name, str) else ""
+
+
 def load(file: File) -> Source:
     """The file's bytes. A .gz, or a .zip with one table of data in it, is unpacked."""
     name, data = _read(file)
@@ -57,21 +73,20 @@ def load(file: File) -> Source:
     if len(data) > MAX_BYTES:
         raise too_large(f"is larger than {MAX_BYTES >> 20} MB")
     try:
-        if data.startswith(b"\x1f\x8b"):
+        if data.startswith(GZIP):
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
-        elif data.startswith(b"PK\x03\x04"):
+        elif data.startswith(ZIP):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                if sum(each.file_size for each in archive.infolist()) > MAX_UNPACKED_BYTES:
+                if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                     raise too_large(f"unpacks to more than {MAX_UNPACKED_BYTES >> 20} MB")
-                if any(each.compress_type not in (0, 8) for each in archive.infolist()):
-                    raise InputError("The file is packed in an unusual way. Unpack it first.")
+                check_packing(archive.infolist())
                 if "xl/workbook.xml" in archive.namelist():
                     return Source(name, data, is_workbook=True)
                 with archive.open(_data_table(archive, notes)) as member:
                     data = member.read(MAX_BYTES + 1)
     except InputError:
         raise
-    except _ZIP_ERRORS:
+    except ZIP_ERRORS:
         raise InputError("The file is damaged or locked, and cannot be unpacked.") from None
     if len(data) > MAX_BYTES:
         raise too_large(f"unpacks to more than {MAX_BYTES >> 20} MB")
@@ -97,8 +112,7 @@ def _read(file: Any) -> tuple[str, bytes]:
     except (OSError, TypeError, ValueError) as error:
         shown = os.fsdecode(file)[-200:] if isinstance(file, str | os.PathLike) else quoted(file)
         raise InputError(f"Cannot read {shown}: {getattr(error, 'strerror', None) or error}.") from None
-    name = re.split(r"[/\\]", name)[-1][:200] if isinstance(name, str) else ""
-    return name, data.encode(errors="replace") if isinstance(data, str) else data
+    return base_name(name), data.encode(errors="replace") if isinstance(data, str) else data
 
 
 def _data_table(archive: zipfile.ZipFile, notes: list[str]) -> str:

@@ -22,7 +22,7 @@ from drylands.records.netcdf.places import (
 )
 from drylands.records.netcdf.source import too_large
 from drylands.records.netcdf.times import time_variable
-from drylands.records.questions import AmbiguousFileError, listed, matching
+from drylands.records.questions import AmbiguousFileError, matching, no_such_series
 
 MAX_SERIES = 50_000
 _UNNAMED_STATIONS = 200
@@ -96,8 +96,7 @@ def pick(
     if series is not None:
         left = _matching(series, offered) or _matching(series, options(list(variables)))
         if not left:
-            names = [option.name for option in offered]
-            raise InputError(f"The file has no series {quoted(series)}. Choose from: {listed(names)}.")
+            raise no_such_series(series, [option.name for option in offered])
     if position is not None:
         left = _nearest_station(left, position, series is not None)
     if len(left) > 1 or (series is None and not likely):
@@ -124,18 +123,15 @@ def _variables(netcdf: NetCDF) -> dict[str, str]:
     found = {}
     for name, variable in netcdf.variables.items():
         dims = netcdf.dims(name)
-        timed = [(variable.sizes[dim], time) for dim in dims if (time := times[dim])]
+        timed = [
+            (" since " in netcdf.text(time, "units"), variable.sizes[dim], time)
+            for dim in dims
+            if (time := times[dim])
+        ]
         is_helper = name in (*helpers, *dims, *times.values()) or name.endswith(("_bnds", "_bounds"))
-        if (
-            timed
-            and variable.size
-            and netcdf.is_numeric(name)
-            and not is_helper
-            and len(set(dims)) == len(dims)
-        ):
-            found[name] = max(timed, key=lambda pair: (" since " in netcdf.text(pair[1], "units"), pair[0]))[
-                1
-            ]
+        is_plain = variable.size and netcdf.is_numeric(name) and len(set(dims)) == len(dims)
+        if timed and is_plain and not is_helper:
+            found[name] = max(timed, key=lambda entry: entry[:2])[2]
     if not found:
         raise InputError("No variable at the top level of the NetCDF file holds numbers along a time axis.")
     return found

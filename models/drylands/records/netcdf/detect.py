@@ -5,14 +5,13 @@ import gzip
 import io
 import os
 import zipfile
-import zlib
 from typing import IO, Any
 
 from drylands.core.errors import InputError, check_number
+from drylands.records.files.source import GZIP, ZIP, ZIP_ERRORS
 from drylands.records.questions import AmbiguousFileError
 
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
-GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
 
 Position = tuple[float, float]
 """Degrees north and east."""
@@ -86,16 +85,7 @@ def is_netcdf(file: Any) -> bool:
             return _holds_netcdf(file)
         finally:
             file.seek(at)
-    except (
-        OSError,
-        ValueError,
-        TypeError,
-        AttributeError,
-        EOFError,
-        RuntimeError,
-        zipfile.BadZipFile,
-        zlib.error,
-    ):
+    except (*ZIP_ERRORS, TypeError, AttributeError):
         return False  # The reader of tables says what is wrong.
 
 

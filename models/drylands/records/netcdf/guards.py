@@ -86,7 +86,8 @@ def check_self_contained(hdf: h5py.File) -> None:
 
 def check_inflation(stored: h5py.Dataset, touched: list[set[int]] | None, filters: list[int]) -> None:
     """HDF5 inflates a chunk to its end, however far beyond its declared size that lies."""
-    most = math.prod(stored.chunks) * max(stored.dtype.itemsize, 16 * stored.dtype.hasobject) + 4
+    item = max(stored.dtype.itemsize, 16) if stored.dtype.hasobject else stored.dtype.itemsize
+    most = math.prod(stored.chunks) * item + 4
     skipped = 1 << filters.index(h5py.h5z.FILTER_DEFLATE)
     chunks: list[Any] = []
     stored.id.chunk_iter(chunks.append)

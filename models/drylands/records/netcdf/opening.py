@@ -66,7 +66,7 @@ class NetCDF:
         self.name, self._size = source.name, source.size
         content = source.content
         self._on_disk = isinstance(content, str)
-        self._most_work = max(MAX_WORK_BYTES, MAX_RATIO * self._size * self._on_disk)
+        self._most_work = max(MAX_WORK_BYTES, MAX_RATIO * self._size) if self._on_disk else MAX_WORK_BYTES
         self._work = 0
         self._hdf: h5py.File | None = None
         self._store: Any

@@ -10,6 +10,7 @@ from drylands.records.netcdf.choosing import Picked
 from drylands.records.netcdf.opening import NetCDF
 from drylands.records.netcdf.times import DAY, Periods, Times, find_periods, read_times
 from drylands.records.netcdf.units import Amounts, parse_cf_unit
+from drylands.records.rain.codes import without_codes
 from drylands.records.tables.words import rain_rank
 
 _NAMES = re.compile(r"pr|pre|tp|rr|rf|ppt|prate|prect|prectot\w*|mtpr|avg_tprate|precip|prcp|pcp|rfe")
@@ -53,7 +54,9 @@ def read_amounts(netcdf: NetCDF, picked: Picked, notes: list[str]) -> Amounts:
     if periods is None:
         apart = f"are {times.length / DAY:.3g} days apart" if times.length > 0 else "all have one time"
         raise InputError(f"The values {apart}. Hours, days, pentads, dekads, months or years are needed.")
-    values = _without_codes(picked.values[times.known], periods, notes)
+    values = picked.values[times.known]
+    if periods.step != "annual":
+        values = without_codes(values, np.isin(values.round(2), _UNDECLARED_CODES), notes)
     values, periods = _once_each(values, periods, times, notes)
     if (
         periods.step == "sub-daily"
@@ -86,14 +89,8 @@ def _is_stamped_at_end(
     stated = netcdf.text(picked.variable, "GRIB_iDirectionIncrementInDegrees")
     is_land = stated == "0.1" or (not stated and abs(picked.spacing - 0.1) < 1e-3)
     at_midnight = times.length == DAY and not (times.minutes % DAY).any()
-    return (from_ecmwf and is_depth and is_land and at_midnight,) * 2
-
-
-def _without_codes(values: Floats, periods: Periods, notes: list[str]) -> Floats:
-    coded = np.isin(values.round(2), _UNDECLARED_CODES) & (periods.step != "annual")
-    if coded.any():
-        notes.append(f"Read as a code for a missing value: {values[coded][0]:g}.")
-    return np.where(coded, np.nan, values)
+    ends_day = from_ecmwf and is_depth and is_land and at_midnight
+    return ends_day, ends_day
 
 
 def _once_each(values: Floats, periods: Periods, times: Times, notes: list[str]) -> tuple[Floats, Periods]:

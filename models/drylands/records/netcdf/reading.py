@@ -16,14 +16,13 @@ from drylands.records.netcdf.times import DAY, YEAR_DAYS, Calendar, Periods, fin
 from drylands.records.netcdf.units import settle_unit
 from drylands.records.rain import totals
 from drylands.records.rain.record import RainfallRecord
-from drylands.records.rain.summing import complete_years
+from drylands.records.rain.summing import record_of
 from drylands.records.rain.units import Unit
 from drylands.records.reading import Choice, Reading, series_choice
 from drylands.records.series import SeriesRecord, averaged
-from drylands.records.tables.cells import Ints
 from drylands.records.time.axes import Axis
 from drylands.records.time.calendars import Step
-from drylands.records.time.dates import first_day
+from drylands.records.time.stamps import first_day
 
 _ROUNDING_MM = 0.1
 """Packing and a model's own arithmetic leave dry spells up to this far below zero."""
@@ -58,22 +57,20 @@ def read_rainfall(
     if step == "annual":
         months = calendar.month(periods.start)
         year_start = year_start or int(months[0] % 12) + 1
-        years = _given_years(rain, months, year_start)
+        start, end = first_day(months), first_day(months + 12)
+        readings = totals.Readings(start, end - start, rain, set())
+        years = totals.annual_years(readings, months[0] % 12 + 1 == year_start)
     else:
         year_start = year_start or 1
         years = totals.summed_years(_by_month(rain, periods, calendar), step, year_start, allow_missing)
-    annual = complete_years(years, step, notes)
-    return RainfallRecord(
-        annual,
+    return record_of(
+        years,
+        step,
+        notes,
         name=picked.place or netcdf.name,
         series=picked.name,
         unit=str(unit),
-        step=step,
         year_start=year_start,
-        monthly=years.monthly,
-        left_out=years.left_out,
-        filled=years.filled,
-        notes=tuple(notes),
         other_series=picked.others,
         found=found,
     )
@@ -106,15 +103,6 @@ def _by_month(rain: Floats, periods: Periods, calendar: Calendar) -> totals.Read
     lengths = np.maximum(first_day(months + 1) - first_day(months) - lacking, 1)
     sums = np.where(covered > 0, np.bincount(places, np.nan_to_num(rain)), np.nan)
     return totals.Readings(first_day(months), lengths, sums, set())
-
-
-def _given_years(rain: Floats, months: Ints, year_start: int) -> totals.Years:
-    if months[0] % 12 + 1 != year_start:
-        raise InputError(
-            "The file holds yearly totals, so its year cannot be made to start in another month."
-        )
-    start, end = first_day(months), first_day(months + 12)
-    return totals.annual_years(totals.Readings(start, end - start, rain, set()))
 
 
 def _found(netcdf: NetCDF, picked: Picked) -> Reading:

@@ -3,7 +3,6 @@
 import gzip
 import io
 import os
-import re
 import tempfile
 import zipfile
 from contextlib import ExitStack
@@ -11,8 +10,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from drylands.core.errors import InputError
-from drylands.records.files.source import MAX_BYTES, MAX_UNPACKED_BYTES
-from drylands.records.netcdf.detect import GZIP, ZIP, netcdf_members
+from drylands.records.files.source import GZIP, MAX_BYTES, MAX_UNPACKED_BYTES, ZIP, base_name, check_packing
+from drylands.records.netcdf.detect import netcdf_members
 
 MAX_RATIO = 100
 """How many times its own size a file on disk may unpack to."""
@@ -50,7 +49,7 @@ def fetch(file: Any, stack: ExitStack) -> Source:
         content = os.path.realpath(name)
     elif len(content := _read(file, MAX_BYTES + 1)) > MAX_BYTES:
         content = _copy(file, stack, content)
-    return _unpacked(Source(re.split(r"[/\\]", name)[-1][:200], content), stack)
+    return _unpacked(Source(base_name(name), content), stack)
 
 
 def _is_whole_file(file: Any, name: str) -> bool:
@@ -74,8 +73,7 @@ def _unpacked(source: Source, stack: ExitStack) -> Source:
         archive = zipfile.ZipFile(stream)
         if len(names := netcdf_members(archive)) > 1:
             raise InputError(f"The archive holds {len(names)} NetCDF files. Unpack it and choose one.")
-        if archive.getinfo(names[0]).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise InputError("The file is packed in an unusual way. Unpack it first.")
+        check_packing([archive.getinfo(names[0])])
         stream = archive.open(names[0])
     elif isinstance(source.content, bytes) or not source.content.endswith(".gz"):
         return source  # Under that ending xarray would try to unpack it, so it is copied.

@@ -7,10 +7,9 @@ import numpy as np
 
 from drylands.core.description import Floats
 from drylands.core.errors import quoted
-from drylands.core.wording import figure
 from drylands.records.netcdf.times import DAY, Calendar, Periods
 from drylands.records.questions import AmbiguousFileError
-from drylands.records.rain.units import DRY, WET, WETTEST, Unit
+from drylands.records.rain.units import DRY, WET, WETTEST, Unit, unit_question, yearly_text
 
 _DEPTHS = {
     "0.1 mm": r"0\.1 ?mm",
@@ -126,7 +125,7 @@ def settle_unit(amounts: Amounts, told: Unit | None, notes: list[str]) -> Unit:
             rivals = []
         if rivals := _believable(amounts, rivals, DRY, WET):
             problem = (
-                f"Read in {unit}, the rain comes to {_total_text(yearly)}, which few places or none have."
+                f"Read in {unit}, the rain comes to {yearly_text(yearly)}, which few places or none have."
             )
             raise _question(amounts, problem, [unit, *rivals])
     return unit
@@ -158,18 +157,7 @@ def _believable(amounts: Amounts, units: list[Unit], least: float, most: float) 
     return [unit for unit in units if least <= amounts.yearly(unit) <= most]
 
 
-def _total_text(yearly: float) -> str:
-    return "less than 1 mm a year" if yearly < 1 else f"about {figure(yearly, 2)} mm a year"
-
-
 def _question(amounts: Amounts, problem: str, units: list[Unit]) -> AmbiguousFileError:
-    own = _OWN_PERIOD.get(amounts.periods.step, "step")
-    choices, seen = {}, set()
-    for unit in units:
-        if unit.per not in ("", "second", "hour", "day", "month", "year"):
-            unit = Unit(unit.depth)  # `unit=` has no words for the other periods.
-        if (yearly := f"{amounts.yearly(unit):.6g}") not in seen:
-            seen.add(yearly)
-            words = unit.words if unit.per else f"{unit.words} in each {own}"
-            choices[str(unit)] = f"{words} ({_total_text(float(yearly))})"
-    return AmbiguousFileError(f"{problem} In which unit is the rain?", "unit", choices)
+    # `unit=` has no words for the other periods.
+    sayable = [unit if unit.periods_a_day or unit.months else Unit(unit.depth) for unit in units]
+    return unit_question(problem, sayable, amounts.yearly, _OWN_PERIOD.get(amounts.periods.step, "step"))

@@ -17,6 +17,7 @@ from drylands.records.rain.units import (
     assume_unit,
     unit_of_heading,
     units_in_text,
+    yearly_text,
 )
 from drylands.records.tables.candidates import Candidate
 from drylands.records.tables.cells import plain_numbers
@@ -59,7 +60,8 @@ def compare_with_year(pick: Pick, told: bool, notes: list[str]) -> YearColumn:
     sums, own, years = months.sum(axis=1)[whole], own[whole], chosen.layout.stamps.year[chosen.rows][whole]
     if not len(own) or (len(own) > 1 and np.ptp(own) == 0):
         return YearColumn()
-    agree = np.abs(sums - own) <= 0.03 * own + 6 * (months[whole] % 1 == 0).all()
+    rounding = 6 if (months[whole] % 1 == 0).all() else 0  # Half a unit in each month.
+    agree = np.abs(sums - own) <= 0.03 * own + rounding
     if np.mean(np.abs(sums / 12 - own) <= 0.05 * own + 0.01) > 0.5:
         return YearColumn("mean")
     if np.mean(np.abs(sums * 30.44 - own) <= 0.05 * own) > 0.5:
@@ -113,7 +115,7 @@ def settle_unit(
             f"The values mix units ({', '.join(sorted(amounts.unit_marks))}). Convert them to one."
         )
     stated = _stated_units(candidate, text, amounts)
-    unit = min(stated, key=str) if len({round(rain.yearly(each), 6) for each in stated}) == 1 else None
+    unit = min(stated, key=str) if len({round(rain.yearly(unit), 6) for unit in stated}) == 1 else None
     if told is not None:
         if unit is not None and not np.isclose(rain.yearly(told), rain.yearly(unit)):
             notes.append(f"The file says {unit}, but it was read in {told} as asked.")
@@ -154,7 +156,7 @@ def settle_unit(
     low, high = (0.1, WETTEST) if unit.millimetres <= 1 and not is_rate else (15, 3500 if is_rate else 6000)
     if yearly > high or 0 < yearly < low:
         verdict = "above the world record" if yearly > WETTEST else "which few places have"
-        problem = f"In {unit}, the rain comes to {rain.in_words(unit)}, {verdict}."
+        problem = f"In {unit}, the rain comes to {yearly_text(yearly)}, {verdict}."
         raise rain.question(
             problem, [unit, *rain.believable([Unit(unit.depth), *map(Unit.named, Unit.USUAL)])[:4]]
         )

@@ -17,22 +17,8 @@ from drylands.records.tables.words import fold, names_flag, tokens
 from drylands.records.time.calendars import Step
 
 _TRACE_CODES = (-888.8, -8888.0, -88.88)
-_SURE_CODES = (
-    99.99,
-    888.8,
-    999.9,
-    999.99,
-    8888,
-    8888.8,
-    9998,
-    9999,
-    9999.9,
-    9999.99,
-    32766,
-    32767,
-    99999,
-    99999.9,
-)
+_NINES = (99.99, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9)
+_SURE_CODES = (*_NINES, 888.8, 8888, 8888.8, 9998, 32766, 32767)
 _POSSIBLE_CODES = (99, 99.9, 888, 999)
 _MISSING_WORDS = r"missing|no ?data|fill ?_?value|manquant|faltante|ausente|falha|sin dato|fehl"
 _SAYS_TRACE = re.compile(
@@ -161,11 +147,17 @@ def remove_codes(values: Floats, step: Step, text: list[str], notes: list[str]) 
         highest = ordinary.max(initial=0)
         margin = 1.0 if code in _SURE_CODES or (code > 100 and step != "annual") else 1.3
         near = np.unique(ordinary[(ordinary > 0.7 * code) & (ordinary < 1.4 * code)], return_counts=True)[1]
-        if code > margin * highest or count >= 3 * near.max(initial=1) + (near.sum() > 30):
+        # Among many like values, one more is needed before it is oddly frequent.
+        odd_count = 3 * near.max(initial=1) + (1 if near.sum() > 30 else 0)
+        if code > margin * highest or count >= odd_count:
             coded |= values == code
         elif code > 900:
             notes.append(f"{code:g} lies within the range of the other values, so it was read as rain.")
+    values[:] = without_codes(values, coded, notes)
+
+
+def without_codes(values: Floats, coded: Mask, notes: list[str]) -> Floats:
     if coded.any():
         shown = ", ".join(f"{code:g}" for code in np.unique(values[coded])[:6])
         notes.append(f"Read as codes for a missing value: {shown}.")
-    values[coded] = np.nan
+    return np.where(coded, np.nan, values)

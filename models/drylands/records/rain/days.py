@@ -9,7 +9,7 @@ from drylands.records.questions import AmbiguousFileError
 from drylands.records.rain.totals import Readings
 from drylands.records.tables.cells import Ints
 from drylands.records.time.calendars import STEPS_NEEDED
-from drylands.records.time.dates import first_day
+from drylands.records.time.stamps import first_day
 
 BLANK_DAYS = {"dry": "No rain fell", "missing": "Nobody measured"}
 

@@ -66,12 +66,8 @@ def _objection(candidate: Candidate) -> str:
 def _varies_like_rain(candidate: Candidate) -> bool:
     values = plain_numbers(candidate.table.cells[candidate.rows[:2000, None], candidate.columns].ravel())
     values = values[values > -90]
-    return (
-        len(values) > 2
-        and values.min() >= 0
-        and values.std()
-        > (0.25 if candidate.spread or candidate.layout.stamps.month.any() else 0.1) * values.mean()
-    )
+    least = 0.25 if candidate.spread or candidate.layout.stamps.month.any() else 0.1
+    return len(values) > 2 and values.min() >= 0 and values.std() > least * values.mean()
 
 
 def _ranks(candidates: list[Candidate]) -> tuple[list[int], dict[int, str]]:
@@ -113,9 +109,11 @@ def _candidates(contents: Contents, day_first: bool | None) -> list[Candidate]:
             if layout := date_by_title(table) or find_layout(table, day_first):
                 layouts.append(layout)
     # A line or two of details, such as the date of the export, is no record.
-    largest = max((each.table.cells.size for each in layouts), default=0)
+    largest = max((layout.table.cells.size for layout in layouts), default=0)
     layouts = [
-        each for each in layouts if each.table.cells.size == largest or len(each.dated) > 1 or each.spreads
+        layout
+        for layout in layouts
+        if layout.table.cells.size == largest or len(layout.dated) > 1 or layout.spreads
     ]
     if not layouts:
         raise InputError(
@@ -142,31 +140,33 @@ def pick_rain(
     possible = [candidate for candidate, rank in zip(candidates, ranks, strict=True) if rank < 2]
     # Each table puts forward its own best, so that a heading in one does not hide another station.
     best: dict[int, int] = {}
-    for each, rank in zip(candidates, ranks, strict=True):
-        best[id(each.layout)] = min(rank, best.get(id(each.layout), 1))
-    likely = [each for each, rank in zip(candidates, ranks, strict=True) if rank == best[id(each.layout)]]
+    for option, rank in zip(candidates, ranks, strict=True):
+        best[id(option.layout)] = min(rank, best.get(id(option.layout), 1))
+    likely = [
+        option for option, rank in zip(candidates, ranks, strict=True) if rank == best[id(option.layout)]
+    ]
     if 0 not in ranks:
         likely = [
-            each for each in likely if fold(each.column) in ("value", "valor", "valeur", "wert")
+            option for option in likely if fold(option.column) in ("value", "valor", "valeur", "wert")
         ] or likely
-        tables = {id(each.table): each.table for each in candidates if not each.layout.spreads}
+        tables = {id(option.table): option.table for option in candidates if not option.layout.spreads}
         for name in (name for table in tables.values() for name in table.names if series is None):
             if names_rain(name) and rain_rank(name) == 0 and not role(name):
                 raise InputError(f"The column {quoted(name)} holds no numbers.")
-    if any("snow" in fold(each.column) for each in candidates):
+    if any("snow" in fold(option.column) for option in candidates):
         # Where rain and snow are listed apart, precipitation is their sum.
-        likely = [each for each in likely if "precip" in fold(each.column)] or likely
+        likely = [option for option in likely if "precip" in fold(option.column)] or likely
     problem = "The file holds several series" if likely else "Nothing in the file looks like rainfall"
     doubts = {id(candidates[at]): objection for at, objection in objections.items()}
-    doubt = doubts.get(id(likely[0]), "") if likely and all(id(each) in doubts for each in likely) else ""
+    doubt = doubts.get(id(likely[0]), "") if likely and all(id(option) in doubts for option in likely) else ""
     is_sure = not doubt or (doubt == _CONSTANT and len(doubts) == len(possible))
     if not is_sure:
         problem, likely = f"The column {quoted(likely[0].column)} {doubt}", possible
     pick = choose(candidates, likely, series, f"{problem}. Which one is your rain?", is_sure)
     chosen = pick.chosen
     notes += chosen.notes()
-    others = tuple(each.name for each in possible if each is not chosen)
-    rivals = [each.name for each in candidates if each is not chosen and not each.layout.spreads]
+    others = tuple(option.name for option in possible if option is not chosen)
+    rivals = [option.name for option in candidates if option is not chosen and not option.layout.spreads]
     unnamed = _rank(chosen) == 1 and not names_value(chosen.column)
     if series is None and (others or (rivals and unnamed)):
         rest = listed((others or rivals)[:8])

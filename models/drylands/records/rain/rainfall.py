@@ -10,11 +10,7 @@ from drylands.records.rain.record import RainfallRecord
 from drylands.records.rain.summing import Answers, Summing
 from drylands.records.rain.units import parse_unit
 from drylands.records.tables.choosing import check_answer, opened, previewing
-from drylands.records.time.calendars import (
-    CALENDARS,
-    STEPS_A_YEAR,
-    Step,
-)
+from drylands.records.time.calendars import CALENDARS, STEPS_A_YEAR, Step
 
 
 def read_rainfall(
@@ -107,6 +103,5 @@ def read_rainfall(
         pick, others = pick_rain(contents, series, day_first, notes)
         with previewing(pick.chosen.table, pick.chosen):
             column = compare_with_year(pick, series == pick.chosen.name, notes)
-            return Summing(source, pick, [*pick.chosen.title, *contents.text], answers, notes).record(
-                others, column
-            )
+            summing = Summing(source, pick, [*pick.chosen.title, *contents.text], answers, notes)
+            return summing.record(others, column)

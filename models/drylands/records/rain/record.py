@@ -167,7 +167,7 @@ class RainfallRecord(Drawable):
             self,
             annual=annual,
             year_start=first + 1,
-            left_out={each: "part of the season is missing" for each in span if each not in annual.index},
+            left_out={year: "part of the season is missing" for year in span if year not in annual.index},
             filled={},
             season=f"{MONTH_NAMES[first]} to {MONTH_NAMES[(first + months - 1) % 12]}",
         )

@@ -4,6 +4,7 @@ import dataclasses
 import datetime
 import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,7 +31,7 @@ from drylands.records.time.calendars import (
     find_step,
     possible_steps,
 )
-from drylands.records.time.dates import Stamps
+from drylands.records.time.stamps import Stamps
 
 _SAYS_ANNUAL = re.compile(r"annual|yearly|anual|annuel|12.month|jan\w*\W+(?:to )?dec")
 
@@ -142,10 +143,8 @@ class Summing:
             raise InputError(f"Every value of {quoted(self.pick.chosen.name)} is missing.")
         if self.step != "daily":
             return readings, counts
-        counted, are_dry = (
-            pd.Series(counts, readings.start),
-            days.blanks_are_dry(readings, answers.blank_days),
-        )
+        counted = pd.Series(counts, readings.start)
+        are_dry = days.blanks_are_dry(readings, answers.blank_days)
         if self.calendar == "360_day":
             readings = days.from_360_days(readings)
             counted = pd.Series(counts.max(), readings.start)
@@ -190,29 +189,21 @@ class Summing:
         rain = Rain(readings.values, step, max(1, float(np.median(counts))))
         unit = settle_unit(chosen, self.text, self.amounts, rain, answers.unit, year_column, notes)
         totals.to_millimetres(readings, counts, unit, step, notes)
-        if step != "annual":
-            years = totals.summed_years(readings, step, self.year_start, answers.allow_missing)
-        elif self.year_start == 1 or self.stamps.split_years:
-            years = totals.annual_years(readings)
+        if step == "annual":
+            years = totals.annual_years(readings, self.year_start == 1 or self.stamps.split_years)
         else:
-            raise InputError(
-                "The file holds yearly totals, so its year cannot be made to start in another month."
-            )
-        annual = complete_years(years, step, notes)
+            years = totals.summed_years(readings, step, self.year_start, answers.allow_missing)
         found = self.pick.reading("rain", self.amounts.flags.columns, answers.day_first, answers.decimal)
-        return RainfallRecord(
-            annual,
-            chosen.place or (chosen.name if others else self.source.name),
-            chosen.name,
-            str(unit),
+        return record_of(
+            years,
             step,
-            self.year_start,
-            years.monthly,
-            years.left_out,
-            years.filled,
-            tuple(dict.fromkeys(notes)),
-            others,
-            int(np.count_nonzero(self.amounts.remarked)),
+            notes,
+            name=chosen.place or (chosen.name if others else self.source.name),
+            series=chosen.name,
+            unit=str(unit),
+            year_start=self.year_start,
+            other_series=others,
+            remarked_days=int(np.count_nonzero(self.amounts.remarked)),
             found=found.plus(*self.choices),
         )
 
@@ -234,14 +225,15 @@ def _place_rain_years(stamps: Stamps, candidate: Candidate, asked: int | None, n
     return asked or first
 
 
-def complete_years(years: totals.Years, step: Step, notes: list[str]) -> pd.Series:
+def record_of(years: totals.Years, step: Step, notes: list[str], **fields: Any) -> RainfallRecord:
+    """The record of the complete years, with notes on what is odd in them. `fields` are its other ones."""
     if not years.totals:
         reasons = "; ".join(f"{year}: {why}" for year, why in list(years.left_out.items())[:4])
         remedy = "" if step == "annual" else " Allowing a share of missing days may help."
         raise InputError(f"The record has no complete year ({reasons}).{remedy}")
     annual = pd.Series(years.totals, name="rainfall", dtype=float).rename_axis("year")
     if annual.median() > totals.RECORD_RAIN["annual"]:
-        raise InputError("The years add up to more than the world record. Are the values running totals?")
+        raise InputError("The years add up to more than the world record. Check the series and unit.")
     if years.filled:
         notes.append(
             f"Years whose gaps were filled with the usual rain for the month: {len(years.filled):,}."
@@ -254,4 +246,5 @@ def complete_years(years: totals.Years, step: Step, notes: list[str]) -> pd.Seri
         notes.append(f"The mean is {annual.mean():,.0f} mm a year, which few places have. Check the unit.")
     if step == "annual" and annual.index[-1] == datetime.date.today().year:
         notes.append(f"{annual.index[-1]} is not over, so its total may be too low.")
-    return annual
+    fields |= {"monthly": years.monthly, "left_out": years.left_out, "filled": years.filled}
+    return RainfallRecord(annual, step=step, notes=tuple(dict.fromkeys(notes)), **fields)

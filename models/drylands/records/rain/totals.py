@@ -7,11 +7,12 @@ import pandas as pd
 
 from drylands.core.description import Floats
 from drylands.core.errors import InputError
+from drylands.core.wording import counted
 from drylands.records.rain.units import Unit
 from drylands.records.tables.cells import Ints
 from drylands.records.tables.words import MONTH_NAMES
 from drylands.records.time.calendars import Step, periods
-from drylands.records.time.dates import Stamps, first_day, month_of
+from drylands.records.time.stamps import Stamps, first_day, month_of
 
 RECORD_RAIN = {"daily": 1900.0, "five-day": 5000.0, "ten-day": 6000.0, "monthly": 9400.0, "annual": 26_500.0}
 """A little above the most ever measured, in mm."""
@@ -52,7 +53,7 @@ def gather(
     del end
     if thirties:
         start = stamps.months() * 30 + stamps.day - 1
-    moments = start * 1500 + stamps.minute * (step == "daily")
+    moments = start * 1500 + stamps.minute if step == "daily" else start
     order = np.argsort(moments, kind="stable")
     firsts = _firsts(moments[order])
     del moments
@@ -76,9 +77,8 @@ def gather(
     firsts, known = _firsts(start), np.isfinite(highest) & ~differ
     sums, counts = np.add.reduceat(np.where(known, highest, 0), firsts), np.add.reduceat(known, firsts)
     whole = (counts >= _readings_due(start[firsts], counts, notes)) & ~np.logical_or.reduceat(differ, firsts)
-    return Readings(
-        start[firsts], lengths[firsts].astype(np.int64), np.where(whole, sums, np.nan), set(start[differ])
-    ), counts
+    sums[~whole] = np.nan
+    return Readings(start[firsts], lengths[firsts].astype(np.int64), sums, set(start[differ])), counts
 
 
 def _firsts(ordered: Ints) -> Ints:
@@ -170,7 +170,11 @@ def check_not_running(minutes: Ints, months: Ints, values: Floats, is_told: bool
             return
 
 
-def annual_years(readings: Readings) -> Years:
+def annual_years(readings: Readings, start_as_asked: bool) -> Years:
+    if not start_as_asked:
+        raise InputError(
+            "The file holds yearly totals, so its year cannot be made to start in another month."
+        )
     years = readings.months() // 12 + 1970
     totals = {
         int(year): float(value) for year, value in zip(years, readings.values, strict=True) if value >= 0
@@ -222,4 +226,4 @@ def _reason(missing: Floats, share: float, step: Step, year_start: int, disputed
     count, noun = (len(names), "month") if step == "monthly" else (int(missing.sum()), "day")
     where = f" ({', '.join(names)})" if len(names) <= 3 else ""
     cause = " or listed twice with different values" if disputed else ""
-    return f"{count} {noun}{'s' * (count != 1)} missing{cause}{where}"
+    return f"{counted(count, noun)} missing{cause}{where}"

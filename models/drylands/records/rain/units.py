@@ -1,7 +1,7 @@
 """Units of rain: finding them in a file's text, and judging whether an unstated one is in doubt."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -33,7 +33,7 @@ _SPELLINGS = {
     "cm": r"cm|centimet\w*",
 }
 _UNIT = re.compile(
-    "(?<![^\\W\\d])(?:" + "|".join(f"({each})" for each in _SPELLINGS.values()) + ")(?![^\\W\\d])"
+    "(?<![^\\W\\d])(?:" + "|".join(f"({spelling})" for spelling in _SPELLINGS.values()) + ")(?![^\\W\\d])"
 )
 _PERIODS = {
     "day": "day|d|dia|jour|j|tag",
@@ -107,7 +107,8 @@ def units_in(text: str) -> list[Unit]:
     text = _DATE_FORMAT.sub(" ", fold(text).replace("_", " "))
     depths = list(_SPELLINGS)
     return [
-        Unit(depths[(each.lastindex or 1) - 1], _period(text[each.end() :])) for each in _UNIT.finditer(text)
+        Unit(depths[(found.lastindex or 1) - 1], _period(text[found.end() :]))
+        for found in _UNIT.finditer(text)
     ]
 
 
@@ -150,7 +151,7 @@ def units_in_text(lines: Iterable[str], names: Iterable[str]) -> set[Unit]:
             continue
         first = set(tokens(line.lstrip("# ").split(" ")[0]))
         if first in wanted or (
-            start < 0 and any(len(each) == 1 and each <= set(words[:3]) for each in wanted)
+            start < 0 and any(len(name) == 1 and name <= set(words[:3]) for name in wanted)
         ):
             by_name.add(found[0])
         elif start >= 0:
@@ -175,17 +176,30 @@ class Rain:
             times = 12 / unit.months / self.readings
         return float(np.nanmean(self.values)) * unit.millimetres * times
 
-    def in_words(self, unit: Unit) -> str:
-        return f"about {figure(self.yearly(unit), 2)} mm a year"
-
     def believable(self, units: list[Unit]) -> list[Unit]:
         """Those that give a climate found on Earth, and each a different one."""
         climates = {round(self.yearly(unit), 3): unit for unit in reversed(units)}
         return [unit for unit in units if 5 < self.yearly(unit) < WETTEST and unit in climates.values()]
 
     def question(self, problem: str, units: list[Unit]) -> AmbiguousFileError:
-        choices = {str(unit): f"{unit.words} ({self.in_words(unit)})" for unit in units}
-        return AmbiguousFileError(f"{problem} In which unit is the rain?", "unit", choices)
+        return unit_question(problem, units, self.yearly)
+
+
+def yearly_text(millimetres: float) -> str:
+    return "less than 1 mm a year" if millimetres < 1 else f"about {figure(millimetres, 2)} mm a year"
+
+
+def unit_question(
+    problem: str, units: list[Unit], yearly: Callable[[Unit], float], period: str = ""
+) -> AmbiguousFileError:
+    """Offers each unit that gives a climate of its own. `period` is what a plain depth would refer to."""
+    choices, seen = {}, set()
+    for unit in units:
+        if (climate := f"{yearly(unit):.6g}") not in seen:
+            seen.add(climate)
+            words = f"{unit.words} in each {period}" if period and not unit.per else unit.words
+            choices[str(unit)] = f"{words} ({yearly_text(float(climate))})"
+    return AmbiguousFileError(f"{problem} In which unit is the rain?", "unit", choices)
 
 
 def assume_unit(values: Floats, step: Step, heading: str, in_doubt: bool, readings: float = 1) -> Unit:

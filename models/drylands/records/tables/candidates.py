@@ -10,7 +10,7 @@ from drylands.records.tables.grouping import Grouping, columns_named
 from drylands.records.tables.layouts import Layout, Spread
 from drylands.records.tables.tables import Table
 from drylands.records.tables.words import names_place
-from drylands.records.time.dates import Stamps
+from drylands.records.time.stamps import Stamps
 
 _MAX_SERIES = 20_000
 
@@ -102,15 +102,15 @@ def find_candidates(layouts: list[Layout], moments: list[Ints] | None = None) ->
     found: list[Candidate] = []
     for index, layout in enumerate(layouts):
         table = layout.table
-        spread_out = {column for each in layout.spreads for column in each.columns}
-        free = [each for each in range(len(table.names)) if each not in layout.time_columns | spread_out]
+        spread_out = {column for spread in layout.spreads for column in spread.columns}
+        free = [at for at in range(len(table.names)) if at not in layout.time_columns | spread_out]
         keys = moments[index] if moments else layout.stamps.keys()
         grouping = Grouping(layout, keys[layout.dated], free, len(layouts) == 1, by_source=bool(moments))
         dated = layout.dated if len(layout.dated) < 0.9 * len(table.cells) else slice(None)
         sets: list[tuple[str, list[int], Spread | None]] = [
-            (each.name, each.columns, each)
-            for each in layout.spreads
-            if holds_numbers(table.cells[:, each.columns].ravel("K"))
+            (spread.name, spread.columns, spread)
+            for spread in layout.spreads
+            if holds_numbers(table.cells[:, spread.columns].ravel("K"))
         ]
         if not (layout.spreads and layout.spreads[0].stamps.year.any()):
             sets += [
@@ -125,11 +125,10 @@ def find_candidates(layouts: list[Layout], moments: list[Ints] | None = None) ->
             for column in columns_named(table, names_place)
             if column in grouping.columns or not holds_numbers(table.cells[:, column])
         ]
-        marks = {column: "series" for column in grouping.labels if column >= 0} | dict.fromkeys(
-            places, "place"
-        )
+        marks = {column: "series" for column in grouping.labels if column >= 0}
+        marks |= dict.fromkeys(places, "place")
         for rows, labels, variable in grouping.groups() if sets else ():
             found += [Candidate(layout, rows, labels, variable, *values, marks) for values in sets]
-    if len({id(each.table.sheet) for each in layouts}) == 1:
-        found.sort(key=lambda each: each.table.line_numbers[each.rows[0]])
+    if len({id(layout.table.sheet) for layout in layouts}) == 1:
+        found.sort(key=lambda series: series.table.line_numbers[series.rows[0]])
     return found

@@ -70,7 +70,7 @@ def tidy(cell: str) -> str:
         return cell
     cell = unicodedata.normalize("NFKC", re.sub(r"\x1b\[[\d;]*m", "", cell))
     cell = cell.replace("−", "-").replace("’", "'").replace("٫", ".")
-    return " ".join("".join(each for each in cell if each.isprintable() or each.isspace()).split())
+    return " ".join("".join(letter for letter in cell if letter.isprintable() or letter.isspace()).split())
 
 
 def is_trace(cell: str) -> bool:

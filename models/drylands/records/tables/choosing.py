@@ -10,7 +10,7 @@ from drylands.core.errors import InputError, quoted
 from drylands.records.files.sheets import read_sheets
 from drylands.records.files.source import Source
 from drylands.records.files.workbooks import UNSAVED_FORMULAS
-from drylands.records.questions import AmbiguousFileError, listed, matching
+from drylands.records.questions import AmbiguousFileError, matching, no_such_series
 from drylands.records.reading import Choice, Preview, Reading
 from drylands.records.tables.candidates import Candidate
 from drylands.records.tables.cells import Ints
@@ -142,8 +142,7 @@ def choose(
         ]
         matches = [candidates[index] for index in matching(series, entries)]
         if not matches:
-            names = listed([other.name for other in likely or candidates])
-            raise InputError(f"The file has no series {quoted(series)}. Choose from: {names}.")
+            raise no_such_series(series, [other.name for other in likely or candidates])
         favoured = set(map(id, likely))
         offered = [match for match in matches if id(match) in favoured] or matches
     if len(offered) == 1 and (sure or series is not None):

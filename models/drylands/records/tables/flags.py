@@ -11,7 +11,7 @@ from drylands.core.errors import quoted
 from drylands.records.reading import Choice
 from drylands.records.tables.candidates import Candidate
 from drylands.records.tables.cells import Cells, Mask, each_cell, plain_number, sample, whole_number
-from drylands.records.tables.words import fold, names_flag, tokens
+from drylands.records.tables.words import fold, names_flag, tokens, word_set
 
 _BAD_WORDS = re.compile(
     r"\b(?:missing|incomplete|invalid|bad|error|erroneous|rejected|partial|fail(?:ed)?|suspect|doubtful|wrong|"
@@ -19,21 +19,8 @@ _BAD_WORDS = re.compile(
 )
 _CLOUD_WORDS = re.compile(r"\b(?:cloudy|clouds?|snow/ice|not produced)\b")
 _DENIED = re.compile(r"\b(?:no|not|non|without|free|clear)\b(?! produced)")
-_FLAG_WORDS = {
-    "flag",
-    "flags",
-    "quality",
-    "q",
-    "qc",
-    "qa",
-    "m",
-    "code",
-    "status",
-    "attributes",
-    "comment",
-    "remark",
-}
-_COUNT_WORDS = {"missing", "days", "n", "no", "of", "number", "count"}
+_FLAG_WORDS = word_set("flag flags quality q qc qa m code status attributes comment remark")
+_COUNT_WORDS = word_set("missing days n no of number count")
 _RANK = re.compile(r"(?:summary ?qa|pixel reliability)$")
 _BITS = re.compile(r"(?:detailed ?qa|vi quality|modland(?: qa)?)$")
 _SATELLITE = re.compile(r"(?:modland|reliability|cloud ?state) description$|^(?:qa|clouds?)$")
@@ -157,9 +144,8 @@ def _test(
 
 def _says_bad(cell: str, clouds: bool) -> bool:
     words = fold(cell)
-    return bool(_BAD_WORDS.search(words) or (clouds and _CLOUD_WORDS.search(words))) and not _DENIED.search(
-        words
-    )
+    is_bad = _BAD_WORDS.search(words) or (clouds and _CLOUD_WORDS.search(words))
+    return bool(is_bad) and not _DENIED.search(words)
 
 
 def _declared(name: str, text: list[str], clouds: bool) -> set[str]:

@@ -214,7 +214,7 @@ class Grouping:
         for index, title in titles.items():
             lines = title[-depth:] if depth and index == present[0] else title
             lines = [line for line in lines if shared[line] < len(present) or len(present) == 1]
-            rarest = [line for line in lines if shared[line] == min(shared[each] for each in lines)]
+            rarest = [line for line in lines if shared[line] == min(shared[other] for other in lines)]
             own[index] = " ".join([line for line in rarest if names_place(line)][:1] or rarest[:2])[:70]
         # A remark, a page number or a year does not start a new series, unless dates then repeat.
         joined, label = np.full(len(blocks), "", dtype=object), ""

@@ -8,14 +8,10 @@ import numpy as np
 
 from drylands.records.tables.cells import Ints, plain_number
 from drylands.records.tables.tables import Table
-from drylands.records.tables.words import (
-    MONTHS,
-    is_bookkeeping,
-    role,
-    tokens,
-)
-from drylands.records.time.dates import Stamps, from_part_of_year, read_dates, read_years
+from drylands.records.tables.words import MONTHS, is_bookkeeping, role, tokens
+from drylands.records.time.dates import read_dates, read_years
 from drylands.records.time.row_times import RowTimes
+from drylands.records.time.stamps import Stamps, from_part_of_year
 
 
 @dataclass
@@ -63,7 +59,7 @@ def find_layout(table: Table, day_first: bool | None, may_be_plain: bool = False
         or _months_across(table)
         or _days_across(table)
     )
-    rows = RowTimes(table, {column for each in spreads for column in each.columns}, notes, may_be_plain)
+    rows = RowTimes(table, {column for spread in spreads for column in spread.columns}, notes, may_be_plain)
     across = spreads[0].stamps if spreads else Stamps.blank(1)
     has_year, has_month, has_day = across.year.any(), across.month.any(), across.day.any()
     if not has_year and not (
@@ -117,10 +113,10 @@ def _years_across(table: Table, day_first: bool | None, notes: list[str]) -> lis
     if any(role(name) in ("year", "date") for name in table.names[1:]):
         return []
     found = [re.fullmatch(r"[XY]?(\d{4}[-/\d]*|[\w ./-]+\d\d)(?: \[.*\])?", name) for name in table.names]
-    columns = [column for column, each in enumerate(found) if each]
+    columns = [column for column, match in enumerate(found) if match]
     if len(columns) < 2 or read_years(table.cells[:, 0], False, []):
         return []
-    cells = np.array([each[1] for each in found if each], dtype=object)
+    cells = np.array([match[1] for match in found if match], dtype=object)
     stamps = read_years(cells, False, notes) or read_dates(cells, False, day_first, notes)
     if stamps is None:
         return []

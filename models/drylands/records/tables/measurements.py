@@ -86,6 +86,5 @@ def means(likely: list[Candidate], moments: dict[int, Ints]) -> list[tuple[Candi
 def _share_a_level(members: list[Candidate]) -> bool:
     values = [part[np.isfinite(part)] for part in (plain_numbers(member.cells()) for member in members)]
     values = [part for part in values if len(part)]
-    return bool(values) and np.ptp([np.median(part) for part in values]) < 0.5 * np.median(
-        [part.std() for part in values]
-    )
+    medians, spreads = [np.median(part) for part in values], [part.std() for part in values]
+    return bool(values) and np.ptp(medians) < 0.5 * np.median(spreads)

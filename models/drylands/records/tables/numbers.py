@@ -37,13 +37,13 @@ def _decimal_mark(number: str) -> str:
 
 
 def _settle(numbers: list[str], unclear: list[str], delimiter: str, notes: list[str]) -> str:
-    proven = {_decimal_mark(each) for each in numbers} - {""}
+    proven = {_decimal_mark(cell) for cell in numbers} - {""}
     if len(proven) == 1:
         return proven.pop()
-    example, marks = unclear[0], {each[-4] for each in unclear}
+    example, marks = unclear[0], {cell[-4] for cell in unclear}
     if not proven and len(marks) == 1:
         mark = marks.pop()
-        whole = [float(each) for each in numbers if each.isdecimal() and float(each) > 0]
+        whole = [float(cell) for cell in numbers if cell.isdecimal() and float(cell) > 0]
         # 987 beside 1,034: the numbers only fit together if the mark divides thousands.
         if whole and np.median(whole) >= 100 and max(whole) < 1000 and max(map(len, unclear)) == 5:
             notes.append(f"{example} was read as {example.replace(mark, '')}.")
@@ -74,7 +74,7 @@ def read_numbers(cells: Cells, decimal: str | None, delimiter: str, notes: list[
         elif cell:
             trace[index] = is_trace(cell)
             unreadable[index] = not (trace[index] or is_missing(cell))
-    if decimal is None and (unclear := [each for each in numbers if _EITHER.fullmatch(each)]):
+    if decimal is None and (unclear := [cell for cell in numbers if _EITHER.fullmatch(cell)]):
         decimal = _settle([*numbers, *distinct[np.isfinite(values)]], unclear, delimiter, notes)
     for index, number in enumerate(numbers):
         if number:

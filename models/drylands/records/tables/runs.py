@@ -80,7 +80,7 @@ def find_runs(sheet: Sheet, kinds: Memo) -> list[tuple[list[int], list[int]]]:
         if index in sheet.folds or _is_data(row, above, below, kinds):
             runs[-1][1].append(index)
             above = row
-        elif any(each.isalnum() for cell in row for each in cell):
+        elif any(letter.isalnum() for cell in row for letter in cell):
             if runs[-1][1]:
                 runs.append(([], []))
             runs[-1][0].append(index)
@@ -104,16 +104,12 @@ def find_runs(sheet: Sheet, kinds: Memo) -> list[tuple[list[int], list[int]]]:
     merged = runs[:1]
     for text, data in runs[1:]:
         before, few = merged[-1]
+        is_headed = any(heads_columns(sheet.rows[index], kinds) for index in text[-4:])
         if (
             len(few) <= min(8, len(data))
             and all(_starts_with_text(sheet, index, kinds) and index not in sheet.folds for index in few)
             and not any(heads_columns(sheet.rows[index], kinds) for index in before[-2:])
-            and (len(few) <= 2 or any(heads_columns(sheet.rows[index], kinds) for index in text[-4:]))
-            and (
-                few[0] == 0
-                or not before
-                or any(heads_columns(sheet.rows[index], kinds) for index in text[-4:])
-            )
+            and (is_headed or (len(few) <= 2 and (few[0] == 0 or not before)))
         ):
             merged[-1] = ([*before, *few, *text][-MAX_TEXT_LINES:], data)
         else:

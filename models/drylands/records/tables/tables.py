@@ -13,7 +13,7 @@ from drylands.core.errors import InputError
 from drylands.records.files.aligned import Alignment
 from drylands.records.files.folds import Fold
 from drylands.records.files.sheets import Row, Sheet
-from drylands.records.files.source import MAX_CELLS, too_large
+from drylands.records.files.source import check_cells, too_large
 from drylands.records.tables.cells import Cells, Ints, Kind, Mask, Memo, each_cell, kind, tidy
 from drylands.records.tables.runs import MAX_BLOCKS, MAX_TEXT_LINES, find_runs, heads_columns
 from drylands.records.tables.words import is_time_word, month_number, role, tokens
@@ -78,8 +78,7 @@ def find_tables(sheets: list[Sheet]) -> Contents:
         text += footer
     if len(alike) > _MAX_TABLES or sum(map(len, alike.values())) > MAX_BLOCKS:
         raise too_large("has too many separate tables")
-    if sum(each.cells.size for group in alike.values() for each in group) > MAX_CELLS:
-        raise too_large(f"has more than {MAX_CELLS:,} cells")
+    check_cells(sum(part.cells.size for group in alike.values() for part in group))
     for sheet in sheets:
         sheet.folds.clear()  # The tables have their cells now.
     tables = [_join(homes[key], blocks) for key, blocks in alike.items()]
@@ -114,7 +113,7 @@ def _blocks(sheet: Sheet, kinds: Memo) -> tuple[list[Block], list[str]]:
         return [tidy(" ".join(sheet.rows[index])) for index in indices[-MAX_TEXT_LINES:]]
 
     blocks: list[Block] = []
-    numbers, room = sheet.line_numbers(), MAX_CELLS
+    numbers, size = sheet.line_numbers(), 0
     for text, data in find_runs(sheet, kinds):
         if not data:
             return blocks, as_text(text)
@@ -140,24 +139,13 @@ def _blocks(sheet: Sheet, kinds: Memo) -> tuple[list[Block], list[str]]:
         else:
             names = _names(above, heading, rows)
             # Below the heading, a line that fits no columns is a title too.
-            text = [
-                each
-                for each in text
-                if each < heading or (each > heading and not any(above.get(each, ())[1:]))
-            ]
+            text = [at for at in text if at < heading or (at > heading and not any(above.get(at, ())[1:]))]
         if sheet.delimiter == ",":
             _check_commas(len(names) if any(names) else width, rows, numbers[data], kinds)
-        room -= len(rows) * len(names)
-        if room < 0:
-            raise too_large(f"has more than {MAX_CELLS:,} cells")
-        block = Block(
-            as_text(text),
-            names,
-            heading is not None,
-            _grid(rows, len(names)),
-            numbers[data],
-            ~np.array(certain),
-        )
+        size += len(rows) * len(names)
+        check_cells(size)
+        cells, doubtful = _grid(rows, len(names)), ~np.array(certain)
+        block = Block(as_text(text), names, heading is not None, cells, numbers[data], doubtful)
         blocks.append(_unfolded(block, sheet, data, alignment))
     return blocks, []
 
@@ -176,8 +164,7 @@ def _unfolded(block: Block, sheet: Sheet, indices: list[int], alignment: Alignme
         if alignment and (block.doubtful[end - 1] or fold.cells.shape[1] != alignment.width):
             cells, doubtful = _realigned(fold, block.cells[max(0, end - 50) : end], alignment)
         if cells.shape[1] < width:
-            if len(cells) * width > MAX_CELLS:
-                raise too_large(f"has more than {MAX_CELLS:,} cells")
+            check_cells(len(cells) * width)
             cells = np.hstack([cells, np.full((len(cells), width - cells.shape[1]), "", object)])
         pieces.append((block.cells[start:end], block.line_numbers[start:end], block.doubtful[start:end]))
         pieces.append((cells, block.line_numbers[end - 1] + 1 + np.arange(len(cells)), doubtful))

@@ -14,7 +14,9 @@ def fold(text: str) -> str:
     if text.isascii():
         return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
-    return unicodedata.normalize("NFC", "".join(each for each in letters if not unicodedata.combining(each)))
+    return unicodedata.normalize(
+        "NFC", "".join(letter for letter in letters if not unicodedata.combining(letter))
+    )
 
 
 def tokens(text: str) -> list[str]:
@@ -22,7 +24,7 @@ def tokens(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", fold(_JOINT.sub(" ", text)))
 
 
-def _words(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(fold(text).split())
 
 
@@ -68,24 +70,24 @@ def month_number(text: str) -> int:
 
 
 _ROLES: dict[Role, frozenset[str]] = {
-    "date": _words(
+    "date": word_set(
         "date dates datetime time timestamp fecha data datum tarih tanggal dato tid дата ημερομηνία 日期 "
         "年月日 年月 日付 تاريخ التاريخ yyyymmdd yyyymm aaaammjj aaaamm yearmonth ym period periodo période"
     ),
-    "day of year": _words("doy yday jday julian dayofyear"),
-    "dekad": _words("dekad dekade decad décade decadia"),
-    "pentad": _words("pentad pentade pentada"),
-    "day": _words("day dy dd da dia dias jour jj tag giorno dag gün hari dzień день 日 ημέρα يوم"),
-    "month": _words(
+    "day of year": word_set("doy yday jday julian dayofyear"),
+    "dekad": word_set("dekad dekade decad décade decadia"),
+    "pentad": word_set("pentad pentade pentada"),
+    "day": word_set("day dy dd da dia dias jour jj tag giorno dag gün hari dzień день 日 ημέρα يوم"),
+    "month": word_set(
         "month months mo mon mn mth mes meses mois monat mese maand ay bulan месяц 月 月份 μήνας شهر"
     ),
-    "year": _words(
+    "year": word_set(
         "year years yr yrs yyyy yy wy año anio años année années an aaaa jahr anno jaar yıl tahun rok år год "
         "年 年份 έτος سنة السنة season saison temporada"
     ),
-    "hour": _words("hour hr hh hhmm hora heure stunde uhrzeit ora uur saat час 时"),
-    "minute": _words("minute minuto mi"),
-    "age": _words("age ages bp ka kyr kyrs kya mya myr ybp yrbp calbp kabp kyrbp edad idade alter"),
+    "hour": word_set("hour hr hh hhmm hora heure stunde uhrzeit ora uur saat час 时"),
+    "minute": word_set("minute minuto mi"),
+    "age": word_set("age ages bp ka kyr kyrs kya mya myr ybp yrbp calbp kabp kyrbp edad idade alter"),
 }
 _TIME_WORDS = frozenset().union(*_ROLES.values())
 
@@ -103,7 +105,7 @@ _BACKWARD = re.compile(
 )
 _BEFORE_CHRIST = re.compile(r"(?i)(?<![a-z])(?:b\.?c\.?e?|v\. ?chr|av\. ?j)(?![a-z])")
 _COMMON_ERA = re.compile(r"(?i)(?<![a-z.])(?:c\.?e|a\.?d)(?![a-z])")
-_DATES = _ROLES["date"] - _words("time timestamp period periodo")
+_DATES = _ROLES["date"] - word_set("time timestamp period periodo")
 
 
 def stated_direction(text: str) -> Literal["forward", "backward"] | None:
@@ -143,7 +145,7 @@ def role(name: str) -> Role | None:
         words = {stem[1]} & {"year", "date", "season"} if len(stem) == 2 and "/" not in name else set()
     if len(words) > 4:
         return None
-    found = [each for each, known in _ROLES.items() if words & known]
+    found = [part for part, known in _ROLES.items() if words & known]
     if "day" in found and "year" in found and "month" not in found:
         return "day of year"
     return found[0] if found else None
@@ -153,35 +155,39 @@ _RAIN = re.compile(
     r"rain(?<!grain)(?<!drain)(?<!train)(?<!terrain)|precip|prectot|prcp|pluie|pluvi|lluvia|chuva|"
     r"niederschl|neerslag|pioggia|yagis|hujan|nedb[oø]r|nederbord|reenval|осадк|βροχ|降水|降雨|雨量|강수|مطر|مطار"
 )
-_RAIN_CODES = _words("pr prec pre ppt pcp pcpn pp ppn rr rrr rf rsk rs tp p regen opad opady chirps rfh rfe")
-_ABOUT_RAIN = _words(
+_RAIN_CODES = word_set(
+    "pr prec pre ppt pcp pcpn pp ppn rr rrr rf rsk rs tp p regen opad opady chirps rfh rfe"
+)
+_ABOUT_RAIN = word_set(
     "anomaly anomalies anom anomalia anomalie departure deviation normal normals percent pct percentile rank "
     "flag flags quality qualité qc q qn attributes code comment comments remark remarks status source type "
     "count number num nb probability max mx maximum maxima min "
     "minimum highest lowest intensity cumulative cum cumsum running ytd moving smooth smoothed trend "
     "error err sd std stdev uncertainty missing index ind spi pixels qflag mflag sflag mdpr dapr dwpr"
 )
-_SPANS = _words("days dias jours tage hours duration period")
+_SPANS = word_set("days dias jours tage hours duration period")
 _OTHER_QUANTITY = re.compile(
     r"\b(?:temp\w*|tm(?:ax|in|ean|ed|oy)|tavg|tas|t 2 m|[th]x|tn|hm(?:ax|in)|humid\w*|umidade|humedad|wind|"
     r"ws|wd|vent|vento|viento|sun|sunh|sunshine|sunrise|sunset|daylight|insola\w*|radia\w*|allsky|solar|srad|evap\w*|"
     r"et 0|eto|pet|snow\w*|snwd|neige|pressure|pres|slp|cloud\w*|dew\w*|frost|ndvi|evi|cover|biomass|"
     r"discharge|flow|runoff|deg ?[cf]|celsius|fahrenheit|температур\w*)\b"
 )
-_POSITION = _words(
+_POSITION = word_set(
     "lat latitude latitud lon long lng longitude longitud elevation elev altitude alt height id no nr "
     "unnamed row record staid souid x y"
 )
-_PLACE = _words(
+_PLACE = word_set(
     "station stations stn sta site gauge gage estación estação estacao poste posto postos stazione istasyon "
     "stasiun станция location place name nom nome nombre region subdivision district division state province "
     "country county city town municipio municipios basin catchment plot farm staid id entity entidad estado "
     "pcode parcela quadrat transect paddock"
 )
-_VARIABLE = _words("element variable parameter param datatype indicator measure scenario model unit units")
-_SOURCE = _words("sensor satellite platform spacecraft instrument treatment species run replicate")
-_VALUE = _words("value valor valeur valore wert amount total sum")
-_FLAG = _words("flag flags quality qc status comment comments remark remarks note notes qa qflag reliability")
+_VARIABLE = word_set("element variable parameter param datatype indicator measure scenario model unit units")
+_SOURCE = word_set("sensor satellite platform spacecraft instrument treatment species run replicate")
+_VALUE = word_set("value valor valeur valore wert amount total sum")
+_FLAG = word_set(
+    "flag flags quality qc status comment comments remark remarks note notes qa qflag reliability"
+)
 
 
 def names_rain(text: str) -> bool:
@@ -236,7 +242,7 @@ def names_value(name: str) -> bool:
 def names_whole_year(name: str) -> bool:
     """Whether a heading beside the months stands for all twelve."""
     words = set(tokens(name)) - {"mm", "in", "inches"}
-    return bool(words) and words <= _words("ann annual anual annuel annuo year total totale sum summe jahr")
+    return bool(words) and words <= word_set("ann annual anual annuel annuo year total totale sum summe jahr")
 
 
 def names_place(name: str) -> bool:

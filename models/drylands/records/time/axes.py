@@ -13,7 +13,8 @@ from drylands.records.tables.layouts import Layout, find_layout
 from drylands.records.tables.numbers import read_numbers
 from drylands.records.tables.tables import Table
 from drylands.records.tables.words import role, stated_direction, tokens
-from drylands.records.time.dates import FIRST_YEAR, LAST_YEAR, Stamps
+from drylands.records.time.dates import FIRST_YEAR, LAST_YEAR
+from drylands.records.time.stamps import Stamps
 from drylands.records.time.undated import date_by_title
 
 DIRECTIONS = {
@@ -121,9 +122,8 @@ def find_time(
             )
             return layout, Axis(table.name(column), times)
     notes.append("No dates were found, so the rows were taken in order, as evenly spaced.")
-    return Layout(table, Stamps.blank(size), np.arange(size), set(), [], notes), Axis(
-        "Row", np.arange(1.0, size + 1), True
-    )
+    layout = Layout(table, Stamps.blank(size), np.arange(size), set(), [], notes)
+    return layout, Axis("Row", np.arange(1.0, size + 1), is_row=True)
 
 
 def _has_ages(table: Table) -> bool:

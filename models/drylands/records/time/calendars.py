@@ -8,7 +8,7 @@ import pandas as pd
 
 from drylands.records.questions import AmbiguousFileError
 from drylands.records.tables.cells import Ints, Mask
-from drylands.records.time.dates import Stamps, first_day, month_of
+from drylands.records.time.stamps import Stamps, first_day, month_of
 
 Step = Literal["daily", "five-day", "ten-day", "monthly", "annual"]
 

@@ -25,15 +25,8 @@ from drylands.records.tables.words import (
     role,
     tokens,
 )
-from drylands.records.time.dates import (
-    SINCE,
-    Stamps,
-    clock_minute,
-    from_day_of_year,
-    from_part_of_year,
-    read_dates,
-    read_years,
-)
+from drylands.records.time.dates import SINCE, clock_minute, read_dates, read_years
+from drylands.records.time.stamps import Stamps, from_day_of_year, from_part_of_year
 
 YEAR_IN_TEXT = re.compile(r"(?<![\d.])(?:1[6-9]|20)\d\d(?![\d]|\.\d)")
 _SEARCHED_COLUMNS = 40
@@ -59,7 +52,7 @@ class RowTimes:
         ]
 
     def named(self, *roles: Role) -> list[int]:
-        found = [column for each in roles for column, known in self.roles.items() if known == each]
+        found = [column for wanted in roles for column, known in self.roles.items() if known == wanted]
         return [column for column in found if column not in self.used][:_SEARCHED_COLUMNS]
 
     def repeats(self) -> bool:
@@ -118,8 +111,8 @@ class RowTimes:
         for block in self.table.blocks:
             lines = [self.table.sheet.name, *block.title, block.names[0]]
             found = [set(YEAR_IN_TEXT.findall(line)) for line in lines]
-            labelled = [each for line, each in zip(lines, found, strict=True) if role(line[:12]) == "year"]
-            single = [each for each in [*found, *labelled] if len(each) == 1]
+            labelled = [named for line, named in zip(lines, found, strict=True) if role(line[:12]) == "year"]
+            single = [named for named in [*found, *labelled] if len(named) == 1]
             years.append(int(single[-1].pop()) if single else 0)
         self.stamps.year = np.array(years, np.int64)[self.table.block]
         of_places = not holds_numbers(self.table.cells[:, 0])
@@ -134,9 +127,8 @@ class RowTimes:
             number = whole_number(cell)
             if number >= 0 or high != 12:
                 return number
-            return month_number(cell.partition(" ")[0] if cell[-1:].isalpha() else cell) or whole_number(
-                cell.rstrip("月")
-            )
+            first_word = cell.partition(" ")[0] if cell[-1:].isalpha() else cell
+            return month_number(first_word) or whole_number(cell.rstrip("月"))
 
         cells = self.table.cells[:, column]
         picked = np.array([read(cell) for cell in sample(cells)], np.int64)
@@ -153,7 +145,7 @@ class RowTimes:
 
     def _find(self, name: Role, high: int, search: bool, also: Role | None = None) -> Ints | None:
         named = self.named(name, *([also] if also else []))
-        for column in [*named, *(each for each in self.unnamed if search and each not in self.used)]:
+        for column in [*named, *(at for at in self.unnamed if search and at not in self.used)]:
             if (numbers := self._counts(column, high, column in named)) is not None:
                 self.used.add(column)
                 if name == "month" and self.named("day") and not numbers.all():
@@ -163,7 +155,7 @@ class RowTimes:
 
     def find_month(self, expected: bool) -> None:
         search = (
-            expected or self.repeats() or any(self.table.names[each].lower() == "mm" for each in self.unnamed)
+            expected or self.repeats() or any(self.table.names[at].lower() == "mm" for at in self.unnamed)
         )
         if self._find_day_and_month():
             return
@@ -185,9 +177,8 @@ class RowTimes:
             cells = self.table.cells[:, column]
             picked = sample(cells, 40)
             if sum(_day_and_month(cell)[0] > 0 for cell in picked) > 0.8 * len(picked):
-                self.stamps.day, self.stamps.month = each_cell(
-                    cells, _day_and_month, np.dtype((np.int64, 2))
-                ).T
+                pairs = each_cell(cells, _day_and_month, np.dtype((np.int64, 2)))
+                self.stamps.day, self.stamps.month = pairs.T
                 self.used.add(column)
                 return True
         return False
@@ -225,9 +216,8 @@ class RowTimes:
                     continue
                 self.stamps.minute = minutes.astype(np.int64)
                 for extra in self.named("minute")[:1]:
-                    self.stamps.minute += each_cell(self.table.cells[:, extra], whole_number, np.int64).clip(
-                        0, 59
-                    )
+                    past = each_cell(self.table.cells[:, extra], whole_number, np.int64)
+                    self.stamps.minute += past.clip(0, 59)
             else:
                 continue
             self.used.add(column)

@@ -7,7 +7,8 @@ import numpy as np
 from drylands.records.tables.cells import Kind, kind
 from drylands.records.tables.layouts import Layout
 from drylands.records.tables.tables import Table
-from drylands.records.time.dates import Stamps, read_years
+from drylands.records.time.dates import read_years
+from drylands.records.time.stamps import Stamps
 
 _RANGE = re.compile(r"\b(1[6-9]\d\d|20\d\d) ?(?:[-–]|to) ?(1[6-9]\d\d|20\d\d)\b")
 
@@ -34,7 +35,8 @@ def date_by_title(table: Table) -> Layout | None:
     count, per_year = len(cells), len(cells) // years
     stamps = Stamps.blank(count)
     stamps.year = first + np.arange(count) // per_year
-    stamps.month = (np.arange(count) % 12 + 1) * (per_year == 12)
+    if per_year == 12:
+        stamps.month = np.arange(count) % 12 + 1
     zeros = np.zeros(count, np.int64)
     name = table.names[0] if len(table.names) == 1 else ""
     column = np.array(cells, dtype=object)[:, None]
