@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 from drylands import InputError, read_rainfall, read_series
 from tests.science.records.test_evidence import TOTALS, totals
@@ -147,3 +148,42 @@ def test_failed_checks_in_a_dly_file_can_be_kept():
 )
 def test_more_ways_to_say_before_present(heading):
     assert read_series(f"{heading},Dust\n250,1\n500,3\n750,2").values.tolist() == [2, 3, 1]
+
+
+def test_the_bands_of_an_image_across_the_columns():
+    bands = [f"{month:%Y%m}_precipitation" for month in MONTHLY.index]
+    assert totals(joined([["name", *bands], ["Niamey", *MONTHLY]]), unit="mm") == TOTALS
+
+
+def test_means_do_not_pass_for_totals():
+    text = dated(MONTHLY / MONTHLY.index.days_in_month, "Date,Mean daily rainfall (mm)")
+    assert totals(text, unit=question(text).choices[0]) == TOTALS
+    text = dated(ANNUAL / 12, "Year,Average monthly rain (mm)")
+    assert totals(text, unit=question(text).choices[0]) == TOTALS
+
+
+def test_a_few_anomalies_are_not_codes():
+    with pytest.raises(InputError, match="below zero"):
+        read_rainfall("Year,Rain (mm)\n2001,31.5\n2002,-82.8\n2003,48.0\n2004,-28.3\n2005,39.1")
+    assert list(totals("Year,Rain (mm)\n2001,315\n2002,-99.9\n2003,480\n2004,-9999")) == [2001, 2003]
+
+
+def test_chinas_code_for_a_trace():
+    tenths = (10 * DAILY).round().mask((DAILY == 0) & (DAYS.day == 9), 32700)
+    assert totals(dated(tenths, "Date,PRE (0.1mm)")) == TOTALS
+
+
+def test_no_question_without_a_right_answer():
+    with pytest.raises(InputError, match="No other unit"):
+        read_rainfall(dated(DAILY * 1e5))
+
+
+def test_netcdf_is_held_to_the_same_checks():
+    def file(values):
+        rain = ("time", values.to_numpy(np.float32), {"units": "mm"})
+        return bytes(xr.Dataset({"pr": rain}, {"time": DAYS}).to_netcdf(engine="scipy"))
+
+    assert totals(file(DAILY)) == TOTALS
+    assert list(read_rainfall(file(DAILY.mask(DAYS == "2003-02-02", 999.9))).left_out) == [2003]
+    with pytest.raises(InputError, match="running totals"):
+        read_rainfall(file(DAILY.groupby(DAYS.year).cumsum() / 100))

@@ -10,7 +10,7 @@ from drylands.records.netcdf.choosing import Picked
 from drylands.records.netcdf.opening import NetCDF
 from drylands.records.netcdf.times import DAY, Periods, Times, find_periods, read_times
 from drylands.records.netcdf.units import Amounts, parse_cf_unit
-from drylands.records.rain.codes import without_codes
+from drylands.records.rain.codes import with_usual_codes, without_codes
 from drylands.records.tables.words import rain_rank
 
 _NAMES = re.compile(r"pr|pre|tp|rr|rf|ppt|prate|prect|prectot\w*|mtpr|avg_tprate|precip|prcp|pcp|rfe")
@@ -19,7 +19,6 @@ _NOT_ALL_RAIN = re.compile(
     r"convective|large.scale|stratiform|snow|solid|error|uncertain|deviation|anomal|number|count|quality|"
     r"flag|probab|fraction|precipitable|wet.day"
 )
-_UNDECLARED_CODES = (9999, 9999.9, 9999.99, 32767, 99999)
 
 
 def likely_rain(netcdf: NetCDF, names: list[str]) -> list[str]:
@@ -55,8 +54,9 @@ def read_amounts(netcdf: NetCDF, picked: Picked, notes: list[str]) -> Amounts:
         apart = f"are {times.length / DAY:.3g} days apart" if times.length > 0 else "all have one time"
         raise InputError(f"The values {apart}. Hours, days, pentads, dekads, months or years are needed.")
     values = picked.values[times.known]
-    if periods.step != "annual":
-        values = without_codes(values, np.isin(values.round(2), _UNDECLARED_CODES), notes)
+    # Single precision holds 999.9 only roughly.
+    coded = with_usual_codes(values.round(2), np.zeros(len(values), bool), periods.step, notes)
+    values = without_codes(values, coded, notes)
     values, periods = _once_each(values, periods, times, notes)
     if (
         periods.step == "sub-daily"

@@ -25,6 +25,7 @@ from drylands.records.tables.choosing import Pick
 from drylands.records.tables.words import fold, names_whole_year, rain_rank, tokens
 
 _DEPTHS = [Unit(name) for name in Unit.USUAL if "/" not in name]
+_SAYS_MEAN = re.compile(r"\b(?:mean|average|avg)\b")
 _SAYS_WHOLE_DAY = re.compile(r"\b(?:24 ?(?:h|hrs?|hours?)|daily)\b")
 
 
@@ -133,9 +134,9 @@ def settle_unit(
             problem = f"The file says {unit}, but its values are {rain.step}."
             raise rain.question(problem, [Unit(unit.depth), unit])
         unit = Unit(unit.depth)  # It was said of the totals, or of the climate.
-    if rain.readings > 1 and not unit.per and _SAYS_WHOLE_DAY.search(" ".join(tokens(heading))):
-        problem = f"{quoted(heading)} has several values a day, and each may be the rain of a whole day."
-        raise rain.question(problem, [Unit(unit.depth, "day"), unit])
+    if not unit.per and (per := _period_in_heading(heading, rain)):
+        problem = f"Each value of {quoted(heading)} may be the rain per {per}."
+        raise rain.question(problem, [Unit(unit.depth, per), unit])
     is_rate, is_called_sum = unit.periods_a_day > 0 and rain.step != "daily", "sum" in tokens(heading)
     if is_rate and is_called_sum and year.kind == "sum":
         notes.append(
@@ -157,10 +158,20 @@ def settle_unit(
     if yearly > high or 0 < yearly < low:
         verdict = "above the world record" if yearly > WETTEST else "which few places have"
         problem = f"In {unit}, the rain comes to {yearly_text(yearly)}, {verdict}."
-        raise rain.question(
-            problem, [unit, *rain.believable([Unit(unit.depth), *map(Unit.named, Unit.USUAL)])[:4]]
-        )
+        rivals = rain.believable([Unit(unit.depth), *map(Unit.named, Unit.USUAL)])[:4]
+        if yearly > WETTEST and not rivals:
+            raise InputError(f"{problem} No other unit would explain that. Check the series and its codes.")
+        raise rain.question(problem, [unit, *rivals])
     return unit
+
+
+def _period_in_heading(heading: str, rain: Rain) -> str:
+    """The day or month of which a heading speaks, if the values stand for another time."""
+    words = " ".join(tokens(heading))
+    is_mean = bool(_SAYS_MEAN.search(words))
+    if _SAYS_WHOLE_DAY.search(words) and (rain.readings > 1 or (is_mean and rain.step != "daily")):
+        return "day"
+    return "month" if is_mean and "monthly" in words and rain.step == "annual" else ""
 
 
 def _stated_units(candidate: Candidate, text: list[str], amounts: Amounts) -> set[Unit]:

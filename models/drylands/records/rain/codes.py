@@ -17,6 +17,7 @@ from drylands.records.tables.words import fold, names_flag, tokens
 from drylands.records.time.calendars import Step
 
 _TRACE_CODES = (-888.8, -8888.0, -88.88)
+_CHINESE_TRACE = 32700
 _NINES = (99.99, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9)
 _SURE_CODES = (*_NINES, 888.8, 8888, 8888.8, 9998, 32766, 32767)
 _POSSIBLE_CODES = (99, 99.9, 888, 999)
@@ -79,7 +80,7 @@ def read_amounts(
             f"Cells such as {quoted(cells[unread][0])} count as missing: {np.count_nonzero(unread):,}."
         )
     values[unread] = np.nan
-    if len(np.unique(values[values <= -0.001])) > max(5, 0.02 * len(pd.unique(values))):
+    if _are_anomalies(values):
         raise InputError(
             f"{quoted(candidate.name)} has many values below zero, so it is not an amount of rain."
         )
@@ -89,6 +90,8 @@ def read_amounts(
     if trace is None:
         trace = _trace_code(candidate, values, code, text)
     traces = numbers.trace | np.isin(values, [*(set(_TRACE_CODES) - declared), *filter(None, [trace])])
+    if candidate.layout.stamps.day.any():
+        traces |= values == _CHINESE_TRACE
     if traces.any():
         notes.append(
             f"{quoted(cells[traces][0])} was read as a trace, and counts as 0: {np.count_nonzero(traces):,}."
@@ -104,6 +107,14 @@ def read_amounts(
             remarked |= each_cell(beside, lambda cell: _DRY_REMARK.fullmatch(fold(cell)), bool)
     remarked &= np.isnan(values) & ~flags.bad
     return Amounts(values, numbers.blank & ~flags.bad, remarked, spans, units, flags, trace or code), trace
+
+
+def _are_anomalies(values: Floats) -> bool:
+    """Whether the numbers below zero are too various to be codes. In a short record, a few will do."""
+    below = np.unique(values[values <= -0.001])
+    unlike_codes = [number for number in below[:6] if len(set(f"{number:g}") - set("-.0")) > 1]
+    is_common = len(unlike_codes) >= max(2, 0.2 * len(values))
+    return is_common or len(below) > max(5, 0.02 * len(pd.unique(values)))
 
 
 def _trace_code(candidate: Candidate, values: Floats, code: float | None, text: list[str]) -> float:
@@ -139,8 +150,13 @@ def _harmless_marks(marks: set[str], text: list[str]) -> set[str]:
 
 
 def remove_codes(values: Floats, step: Step, text: list[str], notes: list[str]) -> None:
-    """Blank the numbers that stand for missing values. 999 is one only if the rain stays well below it."""
+    """Blank the numbers that stand for missing values."""
     coded = (values < 0) | (values >= 999_999) | np.isin(values, list(declared_codes(text)))
+    values[:] = without_codes(values, with_usual_codes(values, coded, step, notes), notes)
+
+
+def with_usual_codes(values: Floats, coded: Mask, step: str, notes: list[str]) -> Mask:
+    """`coded`, and the codes that go undeclared. 999 is one only if the rain stays well below it."""
     suspect = np.isin(values, _SURE_CODES + _POSSIBLE_CODES) & ~coded
     ordinary = values[~coded & ~suspect & np.isfinite(values)]
     for code, count in zip(*np.unique(values[suspect], return_counts=True), strict=True):
@@ -150,10 +166,10 @@ def remove_codes(values: Floats, step: Step, text: list[str], notes: list[str]) 
         # Among many like values, one more is needed before it is oddly frequent.
         odd_count = 3 * near.max(initial=1) + (1 if near.sum() > 30 else 0)
         if code > margin * highest or count >= odd_count:
-            coded |= values == code
+            coded = coded | (values == code)
         elif code > 900:
             notes.append(f"{code:g} lies within the range of the other values, so it was read as rain.")
-    values[:] = without_codes(values, coded, notes)
+    return coded
 
 
 def without_codes(values: Floats, coded: Mask, notes: list[str]) -> Floats:

@@ -13,6 +13,9 @@ from drylands.records.time.dates import read_dates, read_years
 from drylands.records.time.row_times import RowTimes
 from drylands.records.time.stamps import Stamps, from_part_of_year
 
+_DATED_HEADING = re.compile(r"[XY]?(\d{4}[-/\d]*|[\w ./-]+\d\d|\d{4}_?\d\d\w+)(?: \[.*\])?")
+"""Such as Y2003, 2003 [YR2003], Jan 2003, or an image's band: 20030117_precipitation."""
+
 
 @dataclass
 class Spread:
@@ -112,7 +115,7 @@ def _spread(table: Table, columns: list[int], part: str, numbers: list[int], nam
 def _years_across(table: Table, day_first: bool | None, notes: list[str]) -> list[Spread]:
     if any(role(name) in ("year", "date") for name in table.names[1:]):
         return []
-    found = [re.fullmatch(r"[XY]?(\d{4}[-/\d]*|[\w ./-]+\d\d)(?: \[.*\])?", name) for name in table.names]
+    found = [_DATED_HEADING.fullmatch(name) for name in table.names]
     columns = [column for column, match in enumerate(found) if match]
     if len(columns) < 2 or read_years(table.cells[:, 0], False, []):
         return []
