@@ -34,7 +34,7 @@ async def student(url: str, number: int, start: float, end: float, drags: bool =
     chance = random.Random(number)
     key = MODEL_KEYS[number % len(MODEL_KEYS)]
     model, outcome = model_class(key)(), Outcome(key)
-    sliders = [each for each in model.parameters().values() if each.prominent and hasattr(each, "slider")]
+    sliders = [each for each in model.parameters().values() if each.prominent and hasattr(each, "softbounds")]
     sliders = [each for each in sliders if model.applies(each.name) and not each.restarts]
     robot, first = Robot(url, f"model={key}&seed={number}"), None
     try:

@@ -4,7 +4,7 @@ import { make } from "drylands/dom"
 
 const terms = new Map(constants.glossary.flatMap((term) => term.spellings.map((spelling) => [spelling.toLowerCase(), term])))
 const longestFirst = [...terms.keys()].sort((a, b) => b.length - a.length)
-const pattern = new RegExp(`(?<![\\p{L}_])(${longestFirst.join("|")})(?![\\p{L}_])`, "iu")
+const pattern = new RegExp(`(?<![\\p{L}_])((?:${longestFirst.join("|")})(?![\\p{L}_])[,.;:?]?)`, "iu")
 
 /**
  * @param {HTMLElement} button
@@ -31,11 +31,13 @@ function explain(button, spelling, term) {
  */
 export function withTerms(text, seen = new Set()) {
   return text.split(pattern).map((part, index) => {
-    const term = index % 2 ? terms.get(part.toLowerCase()) : null
+    const spelling = part.replace(/[,.;:?]$/, "")
+    const term = index % 2 ? terms.get(spelling.toLowerCase()) : null
     if (!term || seen.has(term)) return part
     seen.add(term)
-    const button = make("button", { class: "term", type: "button" }, part)
-    button.addEventListener("click", () => explain(button, part, term))
-    return button
+    const button = make("button", { class: "term", type: "button" }, spelling)
+    button.addEventListener("click", () => explain(button, spelling, term))
+    // A line may break after a button, which would leave its comma to start the next.
+    return make("span", { class: "unbroken" }, button, part.slice(spelling.length))
   })
 }

@@ -6,8 +6,10 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from drylands.core.configurable import Configurable
 from drylands.core.errors import InputError, quoted
 from drylands.core.model import Model
+from drylands.core.parameters import Value
 from drylands.models.catalogue import MODEL_KEYS, model_class
 
 
@@ -23,15 +25,20 @@ def add_model_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def model_from(args: argparse.Namespace) -> Model:
-    kind = model_class(args.model)
+def values_set(kind: type[Configurable], settings: list[str]) -> dict[str, Value]:
+    """The values that `--set` flags give."""
     values = {}
-    for setting in args.set:
+    for setting in settings:
         name, equals, text = setting.partition("=")
         if not equals:
             raise InputError(f"--set takes NAME=VALUE, not {quoted(setting)}.")
         values[name.strip()] = kind.parameter(name.strip()).parse(text)
-    return kind(**values)
+    return values
+
+
+def model_from(args: argparse.Namespace) -> Model:
+    kind = model_class(args.model)
+    return kind(**values_set(kind, args.set))
 
 
 @contextlib.contextmanager

@@ -14,8 +14,7 @@ from tqdm import tqdm
 
 from drylands.charts.files import CHART_FORMATS, chart_file
 from drylands.charts.table import as_csv
-from drylands.core.errors import InputError, quoted
-from drylands.core.parameters import Value
+from drylands.core.errors import InputError
 from drylands.experiments import select
 from drylands.experiments.catalogue import KINDS, checks_table, claims_table, prepare
 from drylands.experiments.experiment import CHANGED_NOTE, DEFAULT_SEED, Experiment, Outcome
@@ -23,7 +22,7 @@ from drylands.experiments.judgement import Check, Judgement
 from drylands.experiments.page import markdown
 from drylands.experiments.record import Record
 from drylands.experiments.tally import readings_sentence, tally_sentence, uncounted_sentence
-from drylands_app.cli.options import written_whole
+from drylands_app.cli.options import values_set, written_whole
 
 _JSON_KEYS = ("experiment", "claim", "paper", "ours", "verdict", "standing")
 
@@ -55,9 +54,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.list:
         for kind in select(args.names or KINDS):
-            _describe(kind(**_settings(kind, args.set)))
+            _describe(kind(**values_set(kind, args.set)))
         return 0
-    experiments = prepare(args.names, args.dust, lambda kind: _settings(kind, args.set))
+    experiments = prepare(args.names, args.dust, lambda kind: values_set(kind, args.set))
     # Everything that can be refused is refused before the long work starts.
     works = [each.compute(quick=args.quick, seed=args.seed, threads=args.threads) for each in experiments]
     if args.out:
@@ -89,16 +88,6 @@ def run(args: argparse.Namespace) -> int:
     if args.out:
         print(f"Wrote the figures and data to {args.out}", file=sys.stderr)
     return 0
-
-
-def _settings(kind: type[Experiment], settings: list[str]) -> dict[str, Value]:
-    values = {}
-    for setting in settings:
-        name, equals, text = setting.partition("=")
-        if not equals:
-            raise InputError(f"--set takes NAME=VALUE, not {quoted(setting)}.")
-        values[name.strip()] = kind.parameter(name.strip()).parse(text)
-    return values
 
 
 def _say(text: str, indent: int = 0) -> None:

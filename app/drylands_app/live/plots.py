@@ -123,7 +123,7 @@ def who_is_counted(track: Track) -> list[str]:
     if track.model.bare_level < 0:
         return [f"All {runs} runs" if runs > 1 else "This run alone"]
     if runs == 1:
-        return ["While not bare;", "it is bare now" if share else "not bare now"]
+        return ["This run,", "until it went bare" if share else "while not bare"]
     return ["Runs not bare;", f"{percent(share)} of {runs} bare now"]
 
 

@@ -53,12 +53,14 @@ def test_no_allowed_setting_gives_nan_negatives_or_a_blow_up(values, biomass, se
         assert ((result[name] >= 0) & (result[name] < 1.1e8)).all()
 
 
-@given(any_values("slider"))
+@given(any_values("softbounds"))
 def test_no_slider_position_is_refused(values):
     assert Lattice(**values).cost > 0
 
 
-@given(any_values("slider"), st.lists(st.integers(1, 70), min_size=2, max_size=5), st.sampled_from([20, 500]))
+@given(
+    any_values("softbounds"), st.lists(st.integers(1, 70), min_size=2, max_size=5), st.sampled_from([20, 500])
+)
 @example({"sites": 12, "dt": 0.01, "noise_interval": 3, "seed_production": 0.5}, [7, 50, 1, 64], 55)
 def test_a_run_is_the_same_however_it_is_cut(values, cuts, biomass):
     model = Lattice(**values)

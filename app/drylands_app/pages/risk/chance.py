@@ -12,11 +12,10 @@ from drylands_app.pages.risk import controls
 from drylands_app.pages.risk.part import Answer, Part, Request, with_baseline
 from drylands_app.pages.risk.subject import Case
 
-_SMALL_CHART = 170
-
 
 class ChancePart(Part):
     title = "Chance of degradation"
+    narrowest_chart = 300
 
     def request(self) -> Request | Answer:
         if self.subject.model.degraded_level is None:
@@ -38,9 +37,6 @@ class ChancePart(Part):
         now, baseline = with_baseline(result)
         comparison = now.against(baseline) if baseline and baseline.horizon == now.horizon else ""
         return Answer(now.sentence, comparison, charts(now, baseline), now.notes)
-
-    def height_of(self, chart: int) -> int:
-        return _SMALL_CHART if chart == 2 else self.chart_height
 
 
 def no_plants(model: Model) -> Answer:

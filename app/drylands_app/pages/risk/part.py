@@ -181,10 +181,7 @@ class Part:
 
     def _card(self, chart: int) -> ChartCard:
         on_click = functools.partial(self.click, chart) if self.is_clickable(chart) else None
-        return ChartCard(height=self.height_of(chart), on_click=on_click)
-
-    def height_of(self, chart: int) -> int:
-        return self.chart_height
+        return ChartCard(height=self.chart_height, on_click=on_click)
 
     def is_clickable(self, chart: int) -> bool:
         return False

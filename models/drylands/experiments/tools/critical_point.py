@@ -102,7 +102,9 @@ def fit_decay(trials: list[Trial], start: float, stop: float, exponent: float | 
     if len(set(stress)) < 2:
         return Fit()
     centre, bending, weight = stress.mean(), time**_BENDING_POWER, time ** (-_NOISE_POWER / 2)
-    columns = [bending * (stress - centre), -bending] + [np.ones_like(time)] * (exponent is None)
+    columns = [bending * (stress - centre), -bending]
+    if exponent is None:
+        columns.append(np.ones_like(time))
     design = np.column_stack(columns) * weight[:, None]
     steepness, offset, *free = np.linalg.lstsq(design, (slope - (exponent or 0)) * weight)[0]
     if steepness <= 0:

@@ -56,7 +56,7 @@ def grass_isocline(model: Savanna, top: float) -> Floats:
     # Growth is proportional to roots up to R*. Beyond that roots add nothing, so the isocline is upright.
     possible = growth >= grazed
     grass, roots = grass[possible], model.root_threshold * grazed[possible] / growth[possible]
-    return np.array([np.append(grass, grass[-1:]), np.append(roots, [top] * (grass.size > 0))])
+    return np.array([np.append(grass, grass[-1:]), np.append(roots, [top] if grass.size else [])])
 
 
 def separatrix(model: Savanna, top: float) -> Floats:
