@@ -10,6 +10,7 @@ from drylands.analysis.climate.statistics import Climate
 from drylands.charts.climate import record_chart, spread_chart
 from drylands.core.errors import InputError
 from drylands.core.parameters import Count, Switch
+from drylands.core.wording import counted
 from drylands.records import RainfallRecord, read_rainfall
 from drylands_app.kit import Block, ChartGrid, Field, Select, Tag, grid, row, stack, table, tag
 from drylands_app.pages.place.driving import Driving, Rain
@@ -55,9 +56,8 @@ def _read(attempt: Attempt) -> Rains:
 
 def _remedy(error: InputError, attempt: Attempt) -> tuple[str, Attempt] | None:
     if "missing days may help" in str(error) and attempt.answers.get("allow_missing", 0) < _FIRST_ALLOWANCE:
-        return f"Allow {100 * _FIRST_ALLOWANCE:g} % missing", attempt.answering(
-            allow_missing=_FIRST_ALLOWANCE
-        )
+        label = f"Allow {100 * _FIRST_ALLOWANCE:g} % missing"
+        return label, attempt.answering(allow_missing=_FIRST_ALLOWANCE)
     return None
 
 
@@ -165,11 +165,12 @@ def _in_words(climate: Climate) -> str:
 
 
 def _statistics(climate: Climate, period: str, left_out: int) -> Tag:
+    of_all = f" of {climate.years + left_out:,}" if left_out else ""
     figures = {
         "Mean rain": f"{climate.mean:,.0f} mm",
         "Variability (CV)": "–" if climate.cv is None else f"{climate.cv:.2f}",
         "Driest to wettest": f"{climate.driest:,.0f}–{climate.wettest:,.0f} mm",
-        "Complete years": f"{climate.years:,}" + f" of {climate.years + left_out:,}" * (left_out > 0),
+        "Complete years": f"{climate.years:,}{of_all}",
         "Period": period,
     }
     return tag(
@@ -189,15 +190,7 @@ def _left_out(record: RainfallRecord) -> list[Tag]:
         (str(first) if len(years) == 1 else f"{first}–{years[-1]}", record.left_out[first])
         for first, years in stretches.items()
     ]
-    count = len(record.left_out)
-    summary = tag(
-        "summary", f"{count} year{'s' * (count > 1)} left out, so that a gap is not taken for a drought"
-    )
-    return [
-        tag(
-            "details",
-            summary,
-            table("Years left out", ("Year", "Why"), rows),
-            **{"open": "open"} if len(rows) <= 4 else {},
-        )
-    ]
+    count = counted(len(record.left_out), "year")
+    summary = tag("summary", f"{count} left out, so that a gap is not taken for a drought")
+    shown = {"open": "open"} if len(rows) <= 4 else {}
+    return [tag("details", summary, table("Years left out", ("Year", "Why"), rows), **shown)]
