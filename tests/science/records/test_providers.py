@@ -187,3 +187,9 @@ def test_netcdf_is_held_to_the_same_checks():
     assert list(read_rainfall(file(DAILY.mask(DAYS == "2003-02-02", 999.9))).left_out) == [2003]
     with pytest.raises(InputError, match="running totals"):
         read_rainfall(file(DAILY.groupby(DAYS.year).cumsum() / 100))
+
+
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_long_remarks_do_not_hide_the_delimiter(delimiter):
+    text = listed("Date,Rain (mm),Remarks", lambda time, value: f"{time:%F},{value},{'read at dawn ' * 50}")
+    assert totals(text.replace(",", delimiter)) == TOTALS

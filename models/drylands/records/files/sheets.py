@@ -135,7 +135,8 @@ def _delimiter(lines: list[str]) -> str:
                 cells = [tidy(cell.strip().replace("\t", ";")) for cell in row[:40]]
                 whole = [cell for cell in cells if not re.search("[;|]", cell)]
                 read = sum(len(cell) + 1 for cell in whole if kind(cell) != Kind.TEXT)
-                total += read / sum(len(cell) + 1 for cell in cells)
+                # A long remark counts no more than a short one, or its spaces would win.
+                total += read / sum(min(len(cell), 48) + 1 for cell in cells)
         return total * {" ": 0.7, ",": 0.9}.get(delimiter, 1)
 
     best = max("\t;|, ", key=score)
