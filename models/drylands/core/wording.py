@@ -30,7 +30,7 @@ def state_amount(variable: Variable, value: float, digits: int = 2) -> str:
     if variable.is_share:
         return percent(value)
     # A dying state only approaches zero, and 1e-18 means nothing to a reader.
-    return amount(round(value, digits + 2), variable.unit, digits)
+    return amount(value if abs(value) >= 1e-4 else 0, variable.unit, digits)
 
 
 def counted(count: int, noun: str) -> str:

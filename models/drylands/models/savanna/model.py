@@ -33,6 +33,9 @@ class Savanna(SavannaParameters):
     The year's rain sets the rates r and capacities k. F is 1 in a year with fire, which burns the
     shares B. Grass that has lost its roots cannot regrow, so grazed land has two possible fates.
     With `resprouting="rate"`, (η + r_g) G takes the place of η + r_g G.
+
+    Example:
+        >>> result = drylands.Savanna(grazing=0.2).simulate(10, seed=1)
     """
 
     key = "savanna"
@@ -126,33 +129,85 @@ class Savanna(SavannaParameters):
         return 2e-8
 
     def growth_rate(self, rainfall: ArrayLike, plant: Plant = "grass") -> Floats:
-        """Eq. A1: the growth rate r, per year, of "grass" or "wood" in a year with this rain in mm."""
+        """Eq. A1: the growth rate r, per year.
+
+        Args:
+            rainfall: The year's rain, in mm.
+            plant: "grass" by default, or "wood".
+
+        Example:
+            >>> round(float(drylands.Savanna().growth_rate(450)), 2)
+            1.14
+        """
         rate = self._of(plant, "rate_slope") * as_floats("rainfall", rainfall) + self._of(
             plant, "rate_intercept"
         )
         return np.minimum(rate, self._of(plant, "rate_max"))
 
     def capacity(self, rainfall: ArrayLike, plant: Plant = "grass") -> Floats:
-        """Eq. A1: the carrying capacity k, in kg/m², in a year with this rain in mm."""
+        """Eq. A1: the carrying capacity k, in kg/m².
+
+        Args:
+            rainfall: The year's rain, in mm.
+            plant: "grass" by default, or "wood".
+
+        Example:
+            >>> round(float(drylands.Savanna().capacity(450, "wood")), 2)
+            2.75
+        """
         return self._of(plant, "capacity_slope") * as_floats("rainfall", rainfall) + self._of(
             plant, "capacity_intercept"
         )
 
     def fuel_cover(self, grass: ArrayLike, wood: ArrayLike) -> Floats:
-        """Eq. B2: the share of the ground that this much grass and wood cover, at most 1."""
+        """Eq. B2: the share of the ground that this much grass and wood cover, at most 1.
+
+        Args:
+            grass: In kg/m².
+            wood: In kg/m².
+
+        Example:
+            >>> round(float(drylands.Savanna().fuel_cover(0.5, 1)), 2)
+            0.42
+        """
         return np.minimum(np.divide(grass, self.grass_full_cover) + np.divide(wood, self.wood_full_cover), 1)
 
     def fire_chance(self, cover: ArrayLike) -> Floats:
-        """Eq. B3: the chance of a fire in a year that starts with this cover."""
+        """Eq. B3: the chance of a fire in a year that starts with this cover.
+
+        Args:
+            cover: The share of the ground covered, from 0 to 1.
+
+        Example:
+            >>> round(float(drylands.Savanna().fire_chance(1)), 2)
+            0.57
+        """
         return np.clip(cover, 0, 1) ** self.fire_exponent / self.fire_interval
 
     def fire_return_time(self, cover: ArrayLike) -> Floats:
-        """Eq. B1: the mean years between fires. Infinite on bare ground."""
+        """Eq. B1: the mean years between fires. Infinite on bare ground.
+
+        Args:
+            cover: The share of the ground covered, from 0 to 1.
+
+        Example:
+            >>> round(float(drylands.Savanna().fire_return_time(1)), 2)
+            1.75
+        """
         with np.errstate(divide="ignore"):
             return 1 / self.fire_chance(cover)
 
     def burn_completeness(self, cover: ArrayLike, plant: Plant = "grass") -> Floats:
-        """Eq. B4: the share of "grass" or "wood" that a fire burns at this cover."""
+        """Eq. B4: the share of a plant's biomass that a fire burns.
+
+        Args:
+            cover: The share of the ground covered, from 0 to 1.
+            plant: "grass" by default, or "wood".
+
+        Example:
+            >>> round(float(drylands.Savanna().burn_completeness(0.5)), 2)
+            0.71
+        """
         sharpness = self._of(plant, "burn_sharpness")
         fuel = np.clip(cover, 0, 1) ** sharpness
         return self._of(plant, "combustion") * fuel / (self._of(plant, "burn_midpoint") ** sharpness + fuel)
