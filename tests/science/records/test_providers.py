@@ -193,3 +193,20 @@ def test_netcdf_is_held_to_the_same_checks():
 def test_long_remarks_do_not_hide_the_delimiter(delimiter):
     text = listed("Date,Rain (mm),Remarks", lambda time, value: f"{time:%F},{value},{'read at dawn ' * 50}")
     assert totals(text.replace(",", delimiter)) == TOTALS
+
+
+def test_a_us_water_year_ends_in_the_year_that_it_names():
+    rows = "".join(f"{year}" + f",{year - 1970}.5" * 12 + "\n" for year in (2001, 2002, 2003))
+    text = "Rain (mm)\nWater Year,Oct,Nov,Dec,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep\n" + rows
+    assert read_rainfall(text.encode()).annual.to_dict() == {2000: 378, 2001: 390, 2002: 402}
+    assert read_rainfall(text.encode(), year_start=1).annual[2001] == 9 * 31.5 + 3 * 32.5
+
+
+@pytest.mark.parametrize(
+    ("heading", "is_season"),
+    [("JJAS", True), ("Jun-Sep", True), ("Monsoon", True), ("Jan-Dec", False), ("Rainfall", False)],
+)
+def test_one_season_does_not_pass_for_the_year_in_silence(heading, is_season):
+    text = f"Rain (mm)\nYear,{heading}\n2001,310.5\n2002,405.1\n2003,288.0\n"
+    notes = read_rainfall(text.encode(), heading).notes
+    assert any("part of a year" in note for note in notes) == is_season

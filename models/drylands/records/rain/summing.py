@@ -22,7 +22,7 @@ from drylands.records.reading import Choice
 from drylands.records.tables.candidates import Candidate
 from drylands.records.tables.cells import Ints
 from drylands.records.tables.choosing import Pick
-from drylands.records.tables.words import MONTH_NAMES, fold
+from drylands.records.tables.words import MONTH_NAMES, MONTHS, fold, tokens
 from drylands.records.time.calendars import (
     CALENDARS,
     STEPS_A_YEAR,
@@ -34,6 +34,8 @@ from drylands.records.time.calendars import (
 from drylands.records.time.stamps import Stamps
 
 _SAYS_ANNUAL = re.compile(r"annual|yearly|anual|annuel|12.month|jan\w*\W+(?:to )?dec")
+_WATER_YEAR = re.compile(r"water.?(year|yr)|\bwy\b")
+_SEASON = re.compile(r"winter|spring|summer|autumn|monsoon|\bq[1-4]\b")
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,9 @@ class Summing:
             step = "annual"
         if step == "annual" and stamps.month.any():
             self.notes.append("The file has one date a year, so each value was read as that year's total.")
+        if step == "annual" and _names_a_season(self.pick.chosen.column):
+            name = quoted(self.pick.chosen.column)
+            self.notes.append(f"Check {name}: it seems to cover part of a year, but is used as the whole.")
         options = {name: name.capitalize() for name in STEPS_A_YEAR if name in [step, *possible]}
         self.choices += [
             Choice("Time", self.pick.chosen.layout.in_words()),
@@ -208,6 +213,16 @@ class Summing:
         )
 
 
+def _names_a_season(heading: str) -> bool:
+    """As "Monsoon", "JJAS" or "Jun-Sep" do."""
+    words = tokens(heading)
+    months = [MONTHS[word] for word in words if word in MONTHS]
+    if len(months) == 2:
+        return (months[1] - months[0]) % 12 != 11
+    initials = any(3 <= len(word) < 12 and word in 2 * "jfmamjjasond" for word in words)
+    return initials or bool(_SEASON.search(fold(heading)))
+
+
 def _place_rain_years(stamps: Stamps, candidate: Candidate, asked: int | None, notes: list[str]) -> int:
     """Move months that a file lists under a rain year to their calendar year. Returns the year's start."""
     first = candidate.layout.first_month
@@ -218,6 +233,9 @@ def _place_rain_years(stamps: Stamps, candidate: Candidate, asked: int | None, n
                 months = dict(enumerate(MONTH_NAMES, 1))
                 raise AmbiguousFileError("In which month do the file's years start?", "year_start", months)
             first = asked
+    elif first == 10 and _WATER_YEAR.search(fold(candidate.layout.in_words())):
+        stamps.year = np.maximum(stamps.year - 1, 0)
+        notes.append("A water year ends in September of the year it names. Here it is named for its start.")
     elif first > 1:
         what = "Each row was read as a year" if candidate.spread else "Each year was read as one"
         notes.append(f"{what} that starts in {MONTH_NAMES[first - 1]} of the year it names.")
